@@ -2,20 +2,50 @@
 
 from __future__ import annotations
 
+import zlib
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
+from functools import cache
+from pathlib import Path
 from typing import Any
 
-from numba import njit
+from numba import njit, version_info
 from numba.core import event
+from numba.core.caching import FunctionCache
+from numba.core.runtime import rtsys
+
+_KNOWN_NUMBA = (0, 61) <= version_info.short <= (0, 68)  # `_Cache` leans on their insides
+
+
+@cache
+def _sources() -> int:
+    return zlib.crc32(b"".join(map(Path.read_bytes, sorted(Path(__file__).parent.glob("*.py")))))
+
+
+class _Cache(FunctionCache):
+    """Numba's own misses a change to a helper in another file, and is slow to load.
+
+    It first imports all that a compiler could need, SciPy too, which takes a third of a second.
+    """
+
+    def load_overload(self, sig: Any, target_context: Any) -> Any:
+        rtsys.initialize(target_context)
+        with self._guard_against_spurious_io_errors():
+            return self._load_overload(sig, target_context)
+
+    def _index_key(self, sig: Any, codegen: Any) -> Any:
+        return *super()._index_key(sig, codegen), _sources()
 
 
 def kernel(function: Callable[..., Any]) -> Any:
     """Compile a function that Python calls."""
-    try:
-        return njit(function, nogil=True, error_model="numpy", cache=True)
-    except RuntimeError:  # neither the install nor the home folder can be written
-        return njit(function, nogil=True, error_model="numpy")
+    compiled: Any = njit(function, nogil=True, error_model="numpy")
+    with suppress(RuntimeError):  # neither the install nor the home folder can be written
+        if _KNOWN_NUMBA:
+            compiled._cache = _Cache(function)
+        else:
+            compiled.enable_caching()
+    return compiled
 
 
 def helper(function: Callable[..., Any]) -> Any:

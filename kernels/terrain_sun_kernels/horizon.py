@@ -21,23 +21,32 @@ from terrain_sun_kernels.compiling import helper, kernel
 from terrain_sun_kernels.lanes import (
     LANES,
     chosen,
-    filled,
-    if_above,
+    cleared,
     interleaved,
     load,
+    load16,
     lowered,
     muladd,
+    prefetch,
+    quarters,
     raised,
     root,
+    spread,
+    stacked,
     store,
 )
+from terrain_sun_kernels.march import (
+    PATCH,
+    Line,
+    march,
+    march_sideways,
+    march_twice,
+    patch,
+    plan_ray,
+)
 
-EARTH_RADIUS = 6_371_000.0
 BINS = 512  # a horizon is kept as round(BINS * t / (1 + t)), t its tangent: 0.1 to 0.2 degrees
-_NOTHING = -9.0  # the tangent where a ray meets only voids
-
-Line = tuple[Any, Any]  # a tangent as seen from a height of 0, and its gain for each metre of it
-Ray = tuple[np.ndarray, np.ndarray]
+_STRIP = 64  # rows
 
 LEVEL = np.dtype(
     [
@@ -57,54 +66,6 @@ LEVEL = np.dtype(
 
 
 @helper
-def _plan_ray(
-    level: Any,
-    down: float,
-    right: float,
-    reach: float,
-    offsets: np.ndarray,
-    factors: np.ndarray,
-) -> int:
-    """List a ray's steps, given the DEM rows and columns that it crosses per metre.
-
-    A step's tangent is factors[0] * rise[0] + factors[1] * rise[1] + factors[2], where the rises
-    are those to the two cells at ``offsets``. It gains factors[3] as the eye sinks a metre.
-    """
-    stride = level.stride
-    by_rows = abs(down) >= abs(right)
-    along, across = (down, right) if by_rows else (right, down)
-    sign = 1 if along > 0 else -1
-    metres = level.coarseness / abs(along)
-    drift = across / abs(along)
-    # A probe stands on the first DEM cell of a coarse cell, not at its centre.
-    off_centre = 0.5 - 0.5 / level.coarseness
-    # Levels overlap, as the viewer may stand half a stride behind the probe.
-    first = 1 if stride == 1 else (level.near - 1) * stride // 2 + 1
-    count = 0
-    for step in range(first, level.near * stride + 1):
-        travelled = step + sign * off_centre
-        distance = travelled * metres
-        if distance > reach:
-            break
-        aside = travelled * drift - off_centre
-        nearest = math.floor(aside + 1e-6)
-        share = max(aside - nearest, 0.0)
-        for k in range(2):
-            # A ray through a cell's centre must not be spoilt by a void beside it.
-            side = nearest + (k if share > 1e-6 else 0)
-            row, column = (sign * step, side) if by_rows else (side, sign * step)
-            phase = column & (stride - 1)
-            shift = math.floor(column / stride)
-            offsets[count, k] = row * level.pitch + phase * (level.pitch // stride) + shift
-        factors[count, 0] = (1 - share) / distance
-        factors[count, 1] = share / distance
-        factors[count, 2] = -distance / (2 * EARTH_RADIUS)
-        factors[count, 3] = 1 / distance
-        count += 1
-    return count
-
-
-@helper
 def _widen(lines: np.ndarray, above: Any, level: Any, wide: np.ndarray) -> None:
     """Interpolate the lines of the level above to this level's columns."""
     for part in range(len(lines)):
@@ -120,18 +81,29 @@ def _widen(lines: np.ndarray, above: Any, level: Any, wide: np.ndarray) -> None:
 
 
 @helper
-def _inherited(wide: np.ndarray, level: Any, row: int, column: int) -> tuple[Line, Line]:
-    """Both lines of the level above, interpolated to this row."""
-    odd, room = row + (level.top & 1), wide.shape[1]
-    at = (odd >> 1) * (level.columns + 2) + column + (level.left & 1)
-    down = (odd & 1) * (level.columns + 2)
-    a = _mean(wide, at, down), _mean(wide, at + room, down)
-    return a, (_mean(wide, at + 2 * room, down), _mean(wide, at + 3 * room, down))
+def _put(values: np.ndarray, at: int, pitch: int, patch: Any) -> None:
+    rows = quarters(patch)
+    store(values, at, rows[0])
+    store(values, at + pitch, rows[1])
+    store(values, at + 2 * pitch, rows[2])
+    store(values, at + 3 * pitch, rows[3])
 
 
 @helper
-def _mean(values: np.ndarray, at: int, apart: int) -> Any:
-    return (load(values, at) + load(values, at + apart)) * 0.5
+def _inherited(wide: np.ndarray, part: int, level: Any, row: int, column: int) -> Any:
+    """A part of the lines of the level above, interpolated to this patch's rows."""
+    odd, pitch = row + (level.top & 1), level.columns + 2
+    at = part * wide.shape[1] + (odd >> 1) * pitch + column + (level.left & 1)
+    a, b, c = load16(wide, at), load16(wide, at + pitch), load16(wide, at + 2 * pitch)
+    if odd & 1:
+        return stacked((a + b) * 0.5, b, (b + c) * 0.5, c)
+    return stacked(a, (a + b) * 0.5, b, (b + c) * 0.5)
+
+
+@helper
+def _far_lines(wide: np.ndarray, level: Any, row: int, column: int) -> tuple[Line, Line]:
+    a = _inherited(wide, 0, level, row, column), _inherited(wide, 1, level, row, column)
+    return a, (_inherited(wide, 2, level, row, column), _inherited(wide, 3, level, row, column))
 
 
 @helper
@@ -146,36 +118,6 @@ def _higher(a: Line, b: Line, eye: Any) -> Line:
 
 
 @helper
-def _step(rasters: np.ndarray, here: int, ray: Ray, k: int, eye: Any) -> Any:
-    offsets, factors = ray
-    one, two = load(rasters, here + offsets[k, 0]), load(rasters, here + offsets[k, 1])
-    return muladd(one - eye, factors[k, 0], muladd(two - eye, factors[k, 1], factors[k, 2]))
-
-
-@helper
-def _march(rasters: np.ndarray, here: int, ray: Ray, eye: Any, best: Any) -> Any:
-    for k in range(len(ray[0])):
-        best = raised(best, _step(rasters, here, ray, k, eye))
-    return best
-
-
-@helper
-def _march_twice(
-    rasters: np.ndarray, here: int, ray: Ray, low: Any, high: Any
-) -> tuple[Line, Line]:
-    """The lines of what each eye sees. They may dip below 0: a kink there would bend them."""
-    from_low = from_high = filled(_NOTHING)
-    low_gain = high_gain = filled(0.0)
-    drop = low - high
-    for k in range(len(ray[0])):
-        seen, gain = _step(rasters, here, ray, k, low), ray[1][k, 3]
-        low_gain, from_low = if_above(seen, from_low, -gain, low_gain), raised(from_low, seen)
-        seen = muladd(drop, gain, seen)
-        high_gain, from_high = if_above(seen, from_high, -gain, high_gain), raised(from_high, seen)
-    return (from_low - low_gain * low, low_gain), (from_high - high_gain * high, high_gain)
-
-
-@helper
 def _joined(near: Any, far: Any, doubt: float) -> Any:
     """Up an even slope all distances tie, and the far guess would win by its error alone.
 
@@ -183,6 +125,31 @@ def _joined(near: Any, far: Any, doubt: float) -> Any:
     """
     lead = far - near
     return near + raised(0.0, lowered(lead, 4.0 * (lead - doubt * near)))
+
+
+@helper
+def _for_probes(
+    level: Any,
+    near: tuple[Line, Line],
+    far: tuple[Line, Line],
+    eyes: tuple[Any, Any],
+    lines: np.ndarray,
+    cell: int,
+) -> None:
+    """Keep the highest line for either eye."""
+    for part in range(2):
+        eye = eyes[1] if part else eyes[0]
+        best = _higher(near[1] if part else near[0], _higher(far[0], far[1], eye), eye)
+        _put(lines, cell + 2 * part * lines.shape[1], level.columns, best[0])
+        _put(lines, cell + (2 * part + 1) * lines.shape[1], level.columns, best[1])
+
+
+@helper
+def _end_of_like_rows(level: Any, sizes: np.ndarray, begin: int) -> int:
+    own, end = sizes[level.sizes :], begin + 1
+    while end < level.rows and own[end, 0] == own[begin, 0] and own[end, 1] == own[begin, 1]:
+        end += 1
+    return end
 
 
 @kernel
@@ -199,10 +166,10 @@ def tangents(
     """Tangent of each cell's horizon in one direction, never below 0.
 
     ``sizes`` holds the width and height of a cell [m] for each row of probes. ``work`` is
-    (2, 4, n) with room for the tile and a rim; ``out`` has the padded shape of level 0.
+    (2, 4, n) with room for the tile and a rim; ``out`` has the padded shape of level 0. A level's
+    last patch may overhang, so every array needs room for a patch's rows more.
     """
     lines, wide = work[0], work[1]
-    room = work.shape[2]
     longest = levels[0].near * levels[len(levels) - 1].stride
     offsets = np.empty((longest, 2), np.int64)
     factors = np.empty((longest, 4), np.float32)
@@ -211,42 +178,40 @@ def tangents(
         inherits = number + 1 < len(levels)
         if inherits:
             _widen(lines, levels[number + 1], level, wide)
-        begin = 0
-        while begin < level.rows:
+        end = 0
+        while end < level.rows:
+            begin, end = end, _end_of_like_rows(level, sizes, end)
             width, height = sizes[level.sizes + begin, 0], sizes[level.sizes + begin, 1]
-            end = begin + 1
-            while (
-                end < level.rows
-                and sizes[level.sizes + end, 0] == width
-                and sizes[level.sizes + end, 1] == height
-            ):
-                end += 1
             down, right = -math.cos(angle) / height, math.sin(angle) / width
-            steps = _plan_ray(level, down, right, reach, offsets, factors)
-            ray = offsets[:steps], factors[:steps]
+            steps, spacing = plan_ray(level, down, right, reach, offsets, factors)
+            ray, sideways = (offsets[:steps], factors[:steps]), True
+            for k in range(steps):
+                sideways &= offsets[k, 1] - offsets[k, 0] == level.pitch
             # Down narrow strips, so that the terrain a ray crosses stays in the first cache.
-            for strip in range(begin, end, 32):
-                for column in range(0, level.columns, LANES):
-                    for row in range(strip, min(strip + 32, end)):
-                        cell = row * level.columns + column
+            for strip in range(begin, end, _STRIP):
+                for column in range(0, level.columns, PATCH[1]):
+                    for row in range(strip, min(strip + _STRIP, end), PATCH[0]):
+                        cell, pitch = row * level.columns + column, level.columns
                         here = level.origin + row * level.stride * level.pitch + column
-                        a = b = filled(0.0), filled(0.0)
-                        if inherits:
-                            a, b = _inherited(wide, level, row, column)
-                        low = load(eyes, level.eyes + cell)
-                        if number == 0:
-                            near = _march(rasters, here, ray, low, filled(0.0))
-                            far = raised(_seen(a, low), _seen(b, low))
-                            store(out, cell, _joined(near, far, 1 / level.near))
+                        low = patch(eyes, level.eyes + cell, pitch)
+                        zero = cleared(low)
+                        if number > 0:
+                            high = patch(eyes, level.eyes + level.rows * pitch + cell, pitch)
+                            own = march_twice(rasters, here, level, ray, spacing, low, high)
+                            far = (zero, zero), (zero, zero)
+                            if inherits:
+                                far = _far_lines(wide, level, row, column)
+                            _for_probes(level, own, far, (low, high), lines, cell)
                             continue
-                        high = load(eyes, level.eyes + level.rows * level.columns + cell)
-                        for_low, for_high = _march_twice(rasters, here, ray, low, high)
-                        for part in range(2):
-                            eye = high if part else low
-                            best = _higher(for_high if part else for_low, _higher(a, b, eye), eye)
-                            store(lines, cell + 2 * part * room, best[0])
-                            store(lines, cell + (2 * part + 1) * room, best[1])
-            begin = end
+                        if sideways:
+                            near = march_sideways(rasters, here, level.pitch, ray, low, zero)
+                        else:
+                            near = march(rasters, here, level.pitch, ray, 0, steps, low, zero)
+                        if inherits:
+                            a, b = _far_lines(wide, level, row, column)
+                            beyond = raised(_seen(a, low), _seen(b, low))
+                            near = _joined(near, beyond, 1 / level.near)
+                        _put(out, cell, pitch, near)
 
 
 @kernel
@@ -265,12 +230,13 @@ def quantise(
     for cell in range(0, cells, LANES):
         own = muladd(load(rise, cell), x, load(rise, cells + cell) * y)
         height = raised(load(tangent, cell), own)
-        run = filled(1.0)
+        run = spread(1.0, height)
         if stretch.size:
             square = load(stretch, cell) * (x * x) + load(stretch, cells + cell) * (x * y)
             run = root(muladd(load(stretch, 2 * cells + cell), y * y, square))
         binned = lowered(BINS, muladd(height / (height + run), BINS, 0.5))
         store(out, cell * sectors + sector * LANES, binned)
+        prefetch(out, (cell + 16 * LANES) * sectors + sector * LANES)
 
 
 @kernel

@@ -9,10 +9,12 @@ result does not depend on where a tile begins.
 
 from __future__ import annotations
 
+import math
 import operator
 from collections.abc import Callable
 from typing import Any
 
+import numpy as np
 from llvmlite import ir
 from numba import extending, types
 from numba.core import cgutils
@@ -25,24 +27,30 @@ _FLOAT, _INT = ir.FloatType(), ir.IntType(32)
 
 
 class Vector(types.Type):
-    def __init__(self, count: int) -> None:
-        self.count = count
-        super().__init__(name=f"Vector{count}")
+    """Of float32, or of int16, which serves only for look-ups in tables."""
+
+    def __init__(self, count: int, whole: bool = False) -> None:
+        self.count, self.whole = count, whole
+        super().__init__(name=f"Vector{count}{'i' * whole}")
 
 
 @register_model(Vector)
 class _VectorModel(models.PrimitiveModel):
     def __init__(self, manager: Any, vector: Vector) -> None:
-        super().__init__(manager, vector, ir.VectorType(_FLOAT, vector.count))
+        lane = ir.IntType(16) if vector.whole else _FLOAT
+        super().__init__(manager, vector, ir.VectorType(lane, vector.count))
+
+
+def _repeated(builder: Any, scalar: Any, count: int) -> Any:
+    empty = ir.Constant(ir.VectorType(scalar.type, count), ir.Undefined)
+    first = builder.insert_element(empty, scalar, _INT(0))
+    return builder.shuffle_vector(first, empty, ir.Constant(ir.VectorType(_INT, count), None))
 
 
 def _spread(context: Any, builder: Any, value: Any, kind: Any, count: int) -> Any:
     if isinstance(kind, Vector):
         return value
-    scalar = context.cast(builder, value, kind, types.float32)
-    empty = ir.Constant(ir.VectorType(_FLOAT, count), ir.Undefined)
-    first = builder.insert_element(empty, scalar, _INT(0))
-    return builder.shuffle_vector(first, empty, ir.Constant(ir.VectorType(_INT, count), None))
+    return _repeated(builder, context.cast(builder, value, kind, types.float32), count)
 
 
 def _lanewise(emit: Callable[..., Any], *kinds: Any) -> tuple[Any, Any]:
@@ -83,32 +91,74 @@ def _loader(count: int) -> Any:
                 return builder.uitofp(value, ir.VectorType(_FLOAT, count))
             return value
 
-        if array.layout == "C" and array.dtype in (types.float32, types.uint16):
-            return Vector(count)(array, types.intp), generate
+        if array.layout == "C" and array.dtype in (types.float32, types.uint16, types.int16):
+            return Vector(count, array.dtype == types.int16)(array, types.intp), generate
         return None
 
     return load
 
 
-load, load16, load8 = _loader(LANES), _loader(16), _loader(8)
+load, load16, load4 = _loader(LANES), _loader(16), _loader(4)
 
 
 @intrinsic
 def store(_: Any, array: Any, index: Any, vector: Any) -> Any:
-    """Write a vector into a float32 array, or truncated into one of unsigned integers."""
+    """Write a vector into a float32 array, or truncated into one of uint16."""
 
     def generate(context: Any, builder: Any, _: Any, values: Any) -> Any:
         value = values[2]
-        if array.dtype != types.float32:
+        if array.dtype == types.uint16 and not vector.whole:
             value = builder.fptosi(value, ir.VectorType(_INT, vector.count))
-        if array.dtype == types.uint16:
             value = builder.trunc(value, ir.VectorType(ir.IntType(16), vector.count))
         pointer = _pointer(context, builder, array, values[0], values[1], vector.count)
         builder.store(value, pointer, align=1)
 
-    if array.layout == "C" and array.dtype in (types.float32, types.uint16, types.uint32):
+    if array.layout == "C" and array.dtype in (types.float32, types.uint16):
         return types.void(array, types.intp, vector), generate
     return None
+
+
+@intrinsic
+def prefetch(_: Any, array: Any, index: Any) -> Any:
+    """Ask for a cache line that will soon be needed. Any index is harmless."""
+
+    def generate(context: Any, builder: Any, _: Any, values: Any) -> Any:
+        pointer = _pointer(context, builder, array, values[0], values[1], 1)
+        kind = ir.FunctionType(ir.VoidType(), [cgutils.voidptr_t, _INT, _INT, _INT])
+        function = cgutils.get_or_insert_function(builder.module, kind, "llvm.prefetch.p0")
+        address = builder.bitcast(pointer, cgutils.voidptr_t)
+        builder.call(function, [address, _INT(0), _INT(2), _INT(1)])
+
+    return types.void(array, types.intp), generate
+
+
+@intrinsic
+def cleared(_: Any, vector: Any) -> Any:
+    """Zeros of the same type."""
+    return _lanewise(lambda _, x: ir.Constant(x.type, None), vector)
+
+
+@intrinsic
+def floats(_: Any, vector: Any) -> Any:
+    def generate(context: Any, builder: Any, _: Any, values: Any) -> Any:
+        return builder.sitofp(values[0], ir.VectorType(_FLOAT, vector.count))
+
+    return Vector(vector.count)(vector), generate
+
+
+@intrinsic
+def held(_: Any, vector: Any, lowest: Any, highest: Any, shift: Any) -> Any:
+    """A vector of int16, kept within two bounds and then shifted."""
+
+    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        low, high, by = (
+            _repeated(builder, context.cast(builder, value, kind, types.int16), vector.count)
+            for value, kind in zip(values[1:], signature.args[1:], strict=True)
+        )
+        value = builder.select(builder.icmp_signed("<", values[0], low), low, values[0])
+        return builder.add(builder.select(builder.icmp_signed(">", value, high), high, value), by)
+
+    return vector(vector, lowest, highest, shift), generate
 
 
 @intrinsic
@@ -153,6 +203,39 @@ def interleaved(_: Any, a: Any, b: Any) -> Any:
     return types.UniTuple(a, 2)(a, b), generate
 
 
+def _picked(builder: Any, a: Any, b: Any, lanes: range) -> Any:
+    return builder.shuffle_vector(a, b, ir.Constant(ir.VectorType(_INT, len(lanes)), list(lanes)))
+
+
+@intrinsic
+def stacked(_: Any, a: Any, b: Any, c: Any, d: Any) -> Any:
+    """Four vectors as one."""
+
+    def generate(context: Any, builder: Any, _: Any, values: Any) -> Any:
+        halves = [_picked(builder, values[k], values[k + 1], range(2 * a.count)) for k in (0, 2)]
+        return _picked(builder, halves[0], halves[1], range(4 * a.count))
+
+    return Vector(4 * a.count)(a, b, c, d), generate
+
+
+@intrinsic
+def quarters(_: Any, vector: Any) -> Any:
+    count = vector.count // 4
+
+    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        lanes = [range(k * count, (k + 1) * count) for k in range(4)]
+        parts = [_picked(builder, values[0], values[0], part) for part in lanes]
+        return context.make_tuple(builder, signature.return_type, parts)
+
+    return types.UniTuple(Vector(count), 4)(vector), generate
+
+
+@intrinsic
+def spread(_: Any, value: Any, like: Any) -> Any:
+    """``value`` in as many lanes as ``like`` has."""
+    return _lanewise(lambda builder, x, _: x, value, like)
+
+
 @intrinsic
 def filled(_: Any, value: Any) -> Any:
     def generate(context: Any, builder: Any, _: Any, values: Any) -> Any:
@@ -183,12 +266,26 @@ def chosen(_: Any, test: Any, a: Any, b: Any) -> Any:
     return _lanewise(emit, test, a, b)
 
 
+def _bits(builder: Any, vector: Any, mask: int) -> Any:
+    kind = ir.VectorType(_INT, vector.type.count)
+    return builder.and_(builder.bitcast(vector, kind), ir.Constant(kind, [mask] * kind.count))
+
+
 @intrinsic
-def if_above(_: Any, value: Any, floor: Any, a: Any, b: Any) -> Any:
-    """``a`` where ``value`` is above ``floor``, else ``b``."""
-    return _lanewise(
-        lambda i, x, y, a, b: i.select(i.fcmp_ordered(">", x, y), a, b), value, floor, a, b
-    )
+def tagged(_: Any, vector: Any, tag: Any) -> Any:
+    """With a number below 256 in the last bits, so that a maximum tells where it was found."""
+
+    def generate(context: Any, builder: Any, _: Any, values: Any) -> Any:
+        tags = _repeated(builder, context.cast(builder, values[1], tag, types.int32), vector.count)
+        both = builder.or_(_bits(builder, values[0], -256), tags)
+        return builder.bitcast(both, values[0].type)
+
+    return vector(vector, tag), generate
+
+
+@intrinsic
+def tag_of(_: Any, vector: Any) -> Any:
+    return _lanewise(lambda builder, x: builder.sitofp(_bits(builder, x, 255), x.type), vector)
 
 
 @intrinsic
@@ -205,7 +302,8 @@ def root(_: Any, value: Any) -> Any:
 def _define(operation: Callable[..., Any], instruction: str) -> None:
     @intrinsic
     def apply(_: Any, a: Any, b: Any) -> Any:
-        return _lanewise(lambda builder, x, y: getattr(builder, instruction)(x, y), a, b)
+        name = instruction if getattr(a, "whole", False) else f"f{instruction}"
+        return _lanewise(lambda builder, x, y: getattr(builder, name)(x, y), a, b)
 
     @overload(operation, jit_options={"forceinline": True})
     def choose(a: Any, b: Any) -> Any:
@@ -215,12 +313,19 @@ def _define(operation: Callable[..., Any], instruction: str) -> None:
         return implementation if isinstance(a, Vector) or isinstance(b, Vector) else None
 
 
-_define(operator.add, "fadd")
-_define(operator.sub, "fsub")
-_define(operator.mul, "fmul")
-_define(operator.truediv, "fdiv")
+_define(operator.add, "add")
+_define(operator.sub, "sub")
+_define(operator.mul, "mul")
+_define(operator.truediv, "div")
 
 
 def padded(count: int) -> int:
     """The next whole number of vectors, in cells."""
     return -(-count // LANES) * LANES
+
+
+def aligned(shape: tuple[int, ...], dtype: Any = np.float32) -> np.ndarray:
+    """Zeros that begin on a cache line's border, so that no whole vector straddles one."""
+    size = math.prod(shape) * np.dtype(dtype).itemsize
+    room = np.zeros(size + 64, np.uint8)
+    return room[-room.ctypes.data % 64 :][:size].view(dtype).reshape(shape)

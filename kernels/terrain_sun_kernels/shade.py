@@ -12,8 +12,8 @@ from typing import Any
 import numpy as np
 
 from terrain_sun_kernels.compiling import helper, kernel
-from terrain_sun_kernels.horizon import EARTH_RADIUS
 from terrain_sun_kernels.lanes import LANES, any_set, chosen, filled, load, muladd, raised, store
+from terrain_sun_kernels.march import EARTH_RADIUS
 from terrain_sun_kernels.surface import row_gradients
 
 RUN = 8  # steps that one look at the crests can skip

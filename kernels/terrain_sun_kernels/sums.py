@@ -1,11 +1,11 @@
-"""Sunlight summed over time, in two orders that give the same total.
+"""Sunlight summed over time, arc by arc.
 
 The sun's path comes as *arcs*: short pieces that each lie in one sector and one period, and span
 the horizon bins ``low`` to ``high``. The part of an arc above a cell's horizon is lit. An arc
 carries one weight, or three that are dotted with the cell's normal.
 
-``add_arcs`` visits every arc from every cell, which suits hours and days. For months,
-``tabulate`` first sums the arcs above every possible horizon, and ``add_table`` looks cells up.
+``add_arcs`` visits every arc from every cell, which suits hours and days;
+``lookup`` suits months.
 
 Horizons are (vector of cells, sector, lane), so that a cell's lie close together in memory.
 All add ``share * sum`` to the part of ``out`` that ``share`` covers, from (``top``, ``left``).
@@ -19,28 +19,9 @@ import numpy as np
 
 from terrain_sun_kernels.compiling import helper, kernel
 from terrain_sun_kernels.horizon import BINS
-from terrain_sun_kernels.lanes import (
-    LANES,
-    any_set,
-    filled,
-    gather,
-    load,
-    load8,
-    load16,
-    lowered,
-    muladd,
-    raised,
-    store,
-)
+from terrain_sun_kernels.lanes import LANES, any_set, filled, load, lowered, muladd, raised, store
 
-TABLE_WIDTHS = (8, 16, 40)
 _LONGEST_DAY = 64  # hours, with room for a zone that once repeated a date
-_BATCH = 128  # vectors of cells whose running sums stay in the second cache
-_GROUP = 16  # sectors whose part of the table stays there with them
-
-# A sector's part of a table: the row of a horizon is `origin` plus its bin, held within the bins
-# that the sun crosses there. The highest bin's row is zero.
-SPAN = np.dtype([("origin", "i4"), ("lowest", "i4"), ("highest", "i4")])
 
 ARC = np.dtype(
     [
@@ -64,7 +45,7 @@ def _bin(x: float, y: float, z: float) -> float:
 
 
 @helper
-def _any(share: np.ndarray, row: int, column: int) -> bool:
+def any_share(share: np.ndarray, row: int, column: int) -> bool:
     return any_set(load(share, row * share.shape[1] + column))
 
 
@@ -158,7 +139,7 @@ def add_arcs(
         steepness[k] = 1 / (arcs[k].high - arcs[k].low)
     for row in range(share.shape[0]):
         for column in range(0, share.shape[1], LANES):
-            if not _any(share, row, column):
+            if not any_share(share, row, column):
                 continue
             cell = (top + row) * columns + left + column
             k = count = 0
@@ -188,126 +169,6 @@ def add_arcs(
                     at = periods[n] * cells + cell
                     store(out, at, load(out, at) + load(sums, n * LANES) * scale)
                 count, net, gross = 0, filled(0.0), filled(0.0)
-
-
-@kernel
-def lay_out_table(arcs: np.ndarray, spans: np.ndarray) -> int:
-    """Fill ``spans`` for these arcs, and return the number of rows that their table needs."""
-    for sector in range(len(spans)):
-        spans[sector].lowest, spans[sector].highest = BINS, 0
-    for k in range(len(arcs)):
-        span = spans[arcs[k].sector]
-        span.lowest = min(span.lowest, int(arcs[k].low))
-        span.highest = max(span.highest, int(arcs[k].high) + 1)
-    rows = 0
-    for sector in range(len(spans)):
-        span = spans[sector]
-        span.origin = rows - span.lowest
-        rows += max(span.highest + 1 - span.lowest, 0)
-    return rows
-
-
-@kernel
-def tabulate(
-    arcs: np.ndarray, weights: np.ndarray, periods: int, spans: np.ndarray, table: np.ndarray
-) -> None:
-    """Fill a zeroed table, whose column is ``weight * periods + period``."""
-    for k in range(len(arcs)):
-        arc = arcs[k]
-        steepness = 1 / (arc.high - arc.low)
-        for level in range(int(arc.low), int(arc.high) + 1):
-            part = (min(arc.high, level + 1) - max(arc.low, level)) * steepness
-            row = spans[arc.sector].origin + level
-            for channel in range(weights.shape[1]):
-                table[row, channel * periods + arc.period] += part * weights[k, channel]
-    width = table.shape[1]
-    for sector in range(len(spans)):
-        span = spans[sector]
-        for row in range(span.origin + span.highest - 1, span.origin + span.lowest - 1, -1):
-            for at in range(row * width, (row + 1) * width, 8):
-                store(table, at, load8(table, at) + load8(table, at + width))
-
-
-@helper
-def _add_rows(
-    table: np.ndarray, rows: np.ndarray, lane: int, count: int, sums: np.ndarray, at: int
-) -> None:
-    """Add a lane's ``count`` rows of the table, given as flat indices, to ``sums[at:]``."""
-    places = range(np.uint64(lane), np.uint64(count * LANES), np.uint64(LANES))
-    if table.shape[1] == 40:
-        # In two vectors: LLVM takes one of 40 lanes apart into scalars.
-        wide, rest = load(sums, at), load8(sums, at + LANES)
-        for k in places:
-            wide, rest = wide + load(table, rows[k]), rest + load8(table, rows[k] + LANES)
-        store(sums, at, wide)
-        store(sums, at + LANES, rest)
-    elif table.shape[1] == 16:
-        medium = load16(sums, at)
-        for k in places:
-            medium = medium + load16(table, rows[k])
-        store(sums, at, medium)
-    else:
-        narrow = load8(sums, at)
-        for k in places:
-            narrow = narrow + load8(table, rows[k])
-        store(sums, at, narrow)
-
-
-@kernel
-def add_table(
-    horizons: np.ndarray,
-    normals: np.ndarray,
-    table: np.ndarray,
-    spans: np.ndarray,
-    dotted: bool,
-    share: np.ndarray,
-    top: int,
-    left: int,
-    out: np.ndarray,
-) -> None:
-    periods, height, columns = out.shape
-    sectors, width = len(spans), table.shape[1]
-    visited, count = np.empty(sectors, np.int64), 0
-    for sector in range(sectors):
-        visited[count] = sector
-        count += spans[sector].highest > spans[sector].lowest
-    rows = np.empty(_GROUP * LANES, np.uint32)
-    sums = np.empty(_BATCH * LANES * width, np.float32)
-    # Down narrow strips, whose cells have like horizons and so read like rows of the table.
-    for column in range(0, share.shape[1], LANES):
-        for begin in range(0, len(share), _BATCH):
-            batch = range(begin, min(begin + _BATCH, len(share)))
-            for first in range(0, count, _GROUP):
-                group = min(_GROUP, count - first)
-                for row in batch:
-                    if not _any(share, row, column):
-                        continue
-                    own = (row - begin) * LANES * width
-                    for at in range(own, own + LANES * width * (first == 0), LANES):
-                        store(sums, at, filled(0.0))
-                    cell = (top + row) * columns + left + column
-                    for k in range(group):
-                        span = spans[visited[first + k]]
-                        bins = load(horizons, cell * sectors + visited[first + k] * LANES)
-                        bins = lowered(span.highest, raised(span.lowest, bins))
-                        store(rows, k * LANES, (bins + span.origin) * width)
-                    for lane in range(LANES):
-                        if share[row, column + lane] != 0:
-                            _add_rows(table, rows, lane, group, sums, own + lane * width)
-            for row in batch:
-                if not (count and _any(share, row, column)):
-                    continue
-                own, cell = (row - begin) * LANES * width, (top + row) * columns + left + column
-                for period in range(periods):
-                    value = gather(sums, own + period, width)
-                    if dotted:
-                        value = value * load(normals, cell)
-                        for axis in range(1, 3):
-                            part = gather(sums, own + axis * periods + period, width)
-                            value = value + part * load(normals, axis * height * columns + cell)
-                    value = raised(0.0, value) * load(share, row * share.shape[1] + column)
-                    at = period * height * columns + cell
-                    store(out, at, load(out, at) + value)
 
 
 @kernel

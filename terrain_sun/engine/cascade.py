@@ -10,8 +10,9 @@ from terrain_sun.dem.grid import Window
 from terrain_sun.dem.terrain import Terrain
 from terrain_sun.options import SunOptions
 from terrain_sun_kernels import horizon
-from terrain_sun_kernels.horizon import EARTH_RADIUS, LEVEL
-from terrain_sun_kernels.lanes import LANES, padded
+from terrain_sun_kernels.horizon import LEVEL
+from terrain_sun_kernels.lanes import LANES, aligned, padded
+from terrain_sun_kernels.march import EARTH_RADIUS, PATCH
 
 GREATEST_RELIEF = 9500.0
 FULL_REACH = math.sqrt(2 * EARTH_RADIUS * GREATEST_RELIEF)
@@ -23,6 +24,10 @@ _FINE_LEVELS = 2  # levels of probes above the cells that still march over the D
 
 def reach_of(sun: SunOptions) -> float:
     return min(sun.max_distance or FULL_REACH, FULL_REACH)
+
+
+def _padded(columns: int, number: int) -> int:
+    return -(-columns // PATCH[1]) * PATCH[1] if number else padded(columns)
 
 
 def _count_levels(terrain: Terrain, reach: float, near: int) -> int:
@@ -74,7 +79,7 @@ class Cascade:
                 (probes.right + after) * stride,
             )
             level["top"], level["left"] = probes.top, probes.left
-            level["rows"], level["columns"] = rows, padded(columns)
+            level["rows"], level["columns"] = rows, _padded(columns, number)
             level["stride"], level["coarseness"] = stride, 1 << coarse
             level["near"], level["pitch"] = near, region.shape[1]
             level["origin"] = filled + above * stride * region.shape[1] + before
@@ -86,18 +91,20 @@ class Cascade:
             probes = Window(
                 probes.top // 2, probes.bottom // 2 + 1, probes.left // 2, probes.right // 2 + 1
             )
-        # The padding lanes of the last row read past its end.
-        self._rasters = np.empty(filled + LANES, np.float32)
+        # The last patch of a level reads and writes past its end.
+        spare = PATCH[0] * int((self._levels["stride"] * self._levels["pitch"]).max()) + LANES
+        self._rasters = np.empty(filled + spare, np.float32)
         self._rasters[filled:] = np.nan
         for coarse, stride, region, start in regions:
             grouped = terrain.surface(coarse, region).reshape(region.shape[0], -1, stride)
             target = self._rasters[start : start + grouped.size].reshape(len(grouped), stride, -1)
             np.subtract(grouped.swapaxes(1, 2), terrain.datum, out=target)
-        self._eyes = np.concatenate([heights.ravel() for heights in eyes])
         self._sizes = np.concatenate(sizes)
         rows, columns = window.shape[0], padded(window.shape[1])
-        self._work = np.zeros((2, 4, (rows // 2 + 3) * (columns + 2 * LANES)), np.float32)
-        self._out = np.empty((rows, columns), np.float32)
+        self._eyes = np.concatenate([*eyes, np.zeros(PATCH[0] * columns, np.float32)], axis=None)
+        room = (rows // 2 + 3 + PATCH[0]) * (columns + 2 * LANES)
+        self._work = aligned((2, 4, padded(room)))
+        self._out = aligned((rows + PATCH[0], columns))
 
     def tangents(self, angle: float) -> np.ndarray:
         """Tangents per nominal metre, padded to whole vectors; valid until the next call."""
@@ -111,7 +118,7 @@ class Cascade:
             self._work,
             self._out,
         )
-        return self._out
+        return self._out[: -PATCH[0]]
 
 
 def _eyes(terrain: Terrain, probes: Window, number: int, coarse: int) -> np.ndarray:
@@ -128,7 +135,7 @@ def _eyes(terrain: Terrain, probes: Window, number: int, coarse: int) -> np.ndar
         probes.right * stride,
     )
     raster = terrain.surface(coarse, around) if coarse else terrain.ground(around)
-    out = np.empty((2, rows, padded(columns)), np.float32)
+    out = np.empty((2, rows, _padded(columns, number)), np.float32)
     # On level ground the two eyes still differ, so that the line between them has a slope.
     gap = max(0.02 * terrain.geometry.nominal_size * (1 << number), 0.01)
     horizon.eye_heights(raster - terrain.datum, stride, gap, out)

@@ -17,6 +17,7 @@ from terrain_sun.engine.layers import LAYERS, Sums, aspect, derive, slope, sums_
 from terrain_sun.engine.light import Light, Source
 from terrain_sun.engine.survey import Lie, Survey, widened
 from terrain_sun.sun.timeline import Batch
+from terrain_sun_kernels.lanes import aligned
 from terrain_sun_kernels.sums import add_products
 
 if TYPE_CHECKING:
@@ -146,9 +147,8 @@ class Engine:
         facets = light.surface.facets
         tabulate = task.by_month and self._lattices[False].cells_per_node > _TABLE_PAYS
         sums = {
-            name: np.zeros(
-                (1 if name in ("flat", "equator") else facets, len(batch), *survey.wanted.shape),
-                np.float32,
+            name: aligned(
+                (1 if name in ("flat", "equator") else facets, len(batch), *survey.wanted.shape)
             )
             for name in self.sums_needed or {"beam"}
         }

@@ -13,7 +13,7 @@ from terrain_sun.engine.atmosphere import Part
 from terrain_sun.engine.cascade import Cascade
 from terrain_sun.engine.lattice import Node, Share
 from terrain_sun_kernels import horizon, surface
-from terrain_sun_kernels.lanes import LANES, padded
+from terrain_sun_kernels.lanes import LANES, aligned, padded
 
 _NONE = np.empty((0, 0, 0), np.float32)
 
@@ -62,7 +62,7 @@ class Lie:
         rise = self.rise / sizes.T[:, :, None] if own_plane else np.zeros_like(self.rise)
         rise = np.ascontiguousarray(rise)
         tangent = np.zeros(rise.shape[1:], np.float32)
-        out = np.zeros((tangent.size // LANES, len(sectors), LANES), np.uint16)
+        out = aligned((tangent.size // LANES, len(sectors), LANES), np.uint16)
         for sector in np.flatnonzero(sectors).tolist():
             if cascade is not None:
                 tangent = cascade.tangents((sector + 0.5) * 2 * np.pi / len(sectors))

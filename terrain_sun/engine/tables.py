@@ -8,16 +8,17 @@ import numpy as np
 
 from terrain_sun.engine.lattice import Share
 from terrain_sun.engine.paths import Site
-from terrain_sun_kernels import sums
+from terrain_sun_kernels import lookup, sums
 from terrain_sun_kernels.horizon import BINS
+from terrain_sun_kernels.lanes import LANES, aligned
+
+_WIDEST = lookup.WIDTHS[-1]
 
 
 def _empty(rows: int, columns: int) -> np.ndarray:
-    width = next(width for width in sums.TABLE_WIDTHS if width >= columns)
-    # On a cache line's border, so that no vector of a row straddles two lines.
-    flat = np.zeros(rows * width + 16, np.float32)
-    skip = -flat.ctypes.data % 64 // 4
-    return flat[skip : skip + rows * width].reshape(rows, width)
+    rest = (columns - 1) % _WIDEST + 1
+    width = columns - rest + next(width for width in lookup.WIDTHS if width >= rest)
+    return np.zeros((rows, width), np.float32)
 
 
 @dataclass(frozen=True)
@@ -39,27 +40,33 @@ class Arcs:
         )
 
     def tabulated(self, sectors: int, periods: int) -> Table:
-        spans = np.empty(sectors, sums.SPAN)
-        rows = _empty(sums.lay_out_table(self.arcs, spans), self.weights.shape[1] * periods)
-        sums.tabulate(self.arcs, self.weights, periods, spans, rows)
+        spans = np.empty(sectors, lookup.SPAN)
+        rows = _empty(lookup.lay_out_table(self.arcs, spans), self.weights.shape[1] * periods)
+        lookup.tabulate(self.arcs, self.weights, periods, spans, rows)
         return Table(rows, spans, self.weights.shape[1] == 3)
 
 
-@dataclass(frozen=True)
 class Table:
-    rows: np.ndarray
-    spans: np.ndarray
-    dotted: bool
+    """Arcs summed above each horizon. With ``dotted``, its columns are runs of x, y and z."""
 
-    @property
-    def nbytes(self) -> int:
-        return self.rows.nbytes
+    def __init__(self, exact: np.ndarray, spans: np.ndarray, dotted: bool) -> None:
+        sectors = np.flatnonzero(spans["highest"] > spans["lowest"])
+        self._parts, self.nbytes = [], exact.nbytes // 2
+        for first in range(0, exact.shape[1], _WIDEST):
+            part = np.ascontiguousarray(exact[:, first : first + _WIDEST])
+            rounded = np.zeros(part.shape, np.int16)
+            units = np.empty((-(-len(sectors) // lookup.GROUP), part.shape[1]), np.float32)
+            lookup.round_table(part, spans, sectors, rounded, units)
+            # A row fills one cache line at most; its last columns are kept apart.
+            rows, extra = aligned(rounded[:, :LANES].shape, np.int16), rounded[:, LANES:].copy()
+            rows[:] = rounded[:, :LANES]
+            self._parts.append((rows, extra, units, spans, sectors, dotted))
 
     def add(self, horizons: np.ndarray, normals: np.ndarray, share: Share, out: np.ndarray) -> None:
-        top, left, weights = share
-        sums.add_table(
-            horizons, normals, self.rows, self.spans, self.dotted, weights, top, left, out
-        )
+        bins, (top, left, weights) = horizons.view(np.int16), share
+        for k, part in enumerate(self._parts):
+            maps = out[k * _WIDEST : (k + 1) * _WIDEST]
+            lookup.add_table(bins, normals, *part, weights, top, left, maps)
 
 
 def dome(site: Site, sectors: int, poses: np.ndarray | None) -> Table:
@@ -85,5 +92,5 @@ def dome(site: Site, sectors: int, poses: np.ndarray | None) -> Table:
     rows = _empty(sectors * (BINS + 1), slices.shape[2])
     above = rows.reshape(sectors, BINS + 1, -1)[:, :BINS, : slices.shape[2]]
     above[:] = np.cumsum(slices[:, ::-1], axis=1)[:, ::-1]
-    spans = np.array([(sector * (BINS + 1), 0, BINS) for sector in range(sectors)], sums.SPAN)
+    spans = np.array([(sector * (BINS + 1), 0, BINS) for sector in range(sectors)], lookup.SPAN)
     return Table(rows, spans, poses is None)

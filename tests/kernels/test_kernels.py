@@ -52,7 +52,10 @@ def test_tables_and_arcs_give_the_same_sums(monkeypatch):
         for pays in (0, np.inf):
             monkeypatch.setattr(core, "_TABLE_PAYS", pays)
             found.append(ts.insolation(dem, "monthly", surface=kind, **options).to_array().values)
-        np.testing.assert_allclose(*found, rtol=1e-4, atol=1e-3)
+        # Tables are rounded, by a share of what an open horizon gives.
+        error = (found[0] - found[1]) / found[1].max((2, 3), keepdims=True)
+        assert np.abs(error).max() < 2e-4
+        assert brute.rms(error.ravel()) < 3e-5
 
 
 def test_gradients_are_horns_and_survive_voids(holed):
@@ -88,9 +91,9 @@ def test_a_plain_cpu_and_a_read_only_install_give_the_same_maps(tmp_path):
     env = os.environ | dict.fromkeys(("HOME", "XDG_CACHE_HOME", "NUMBA_CACHE_DIR"), str(blocked))
     code = f"""
 import terrain_sun as ts
-from terrain_sun_kernels import horizon, sums
+from terrain_sun_kernels import horizon, lookup, sums
 ts.run({str(SAMPLE)!r}, "out", periods="monthly,daily", end="01-31", progress=print)
-for kernel in (horizon.tangents, sums.add_table, sums.add_arcs):
+for kernel in (horizon.tangents, lookup.add_table, sums.add_arcs):
     print(kernel.inspect_asm(kernel.signatures[0]))
 """
     env |= {"NUMBA_CPU_NAME": "generic", "PYTHONPATH": str(tmp_path)}
