@@ -24,12 +24,14 @@ class Cache:
     def get(self, key: Hashable, make: Callable[[], Any]) -> Any:
         """The value for ``key``. A thread that wants what another is making waits for it."""
         with self._lock:
+            if key in self._values:
+                self._values.move_to_end(key)
+                return self._values[key]
             making = self._making.setdefault(key, threading.Lock())
         with making:
             try:
                 with self._lock:
                     if key in self._values:
-                        self._values.move_to_end(key)
                         return self._values[key]
                 value = make()
                 self._keep(key, value)

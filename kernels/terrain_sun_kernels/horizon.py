@@ -158,9 +158,9 @@ def tangents(
     rasters: np.ndarray,
     eyes: np.ndarray,
     sizes: np.ndarray,
-    angle: float,
     reach: float,
     work: np.ndarray,
+    angle: float,
     out: np.ndarray,
 ) -> None:
     """Tangent of each cell's horizon in one direction, never below 0.
@@ -226,7 +226,7 @@ def quantise(
     sectors = out.shape[1]
     angle = (sector + 0.5) * 2 * math.pi / sectors
     x, y = math.sin(angle), math.cos(angle)
-    cells = tangent.size
+    cells = rise[0].size
     for cell in range(0, cells, LANES):
         own = muladd(load(rise, cell), x, load(rise, cells + cell) * y)
         height = raised(load(tangent, cell), own)
@@ -237,6 +237,39 @@ def quantise(
         binned = lowered(BINS, muladd(height / (height + run), BINS, 0.5))
         store(out, cell * sectors + sector * LANES, binned)
         prefetch(out, (cell + 16 * LANES) * sectors + sector * LANES)
+
+
+@kernel
+def bin_horizons(
+    cascade: tuple[Any, ...],
+    tangent: np.ndarray,
+    stretch: np.ndarray,
+    rise: np.ndarray,
+    wanted: np.ndarray,
+    out: np.ndarray,
+) -> None:
+    """Fill the sectors of ``out`` marked in ``wanted``; all in one call, to spare the GIL.
+
+    ``cascade`` holds the first arguments of ``tangents``.
+    """
+    levels, rasters, eyes, sizes, reach, work = cascade
+    for sector in range(len(wanted)):
+        if wanted[sector]:
+            angle = (sector + 0.5) * 2 * math.pi / len(wanted)
+            tangents(levels, rasters, eyes, sizes, reach, work, angle, tangent)
+            quantise(tangent, stretch, rise, sector, out)
+
+
+@kernel
+def group_columns(surface: np.ndarray, stride: int, datum: float, out: np.ndarray) -> None:
+    """Lay heights out as a level reads them: above the datum, a row's columns by remainder."""
+    rows, columns = surface.shape
+    count = columns // stride
+    for row in range(rows):
+        for phase in range(stride):
+            source, target = surface[row, phase:], out[row * columns + phase * count :]
+            for k in range(np.uint64(count)):
+                target[k] = source[k * np.uint64(stride)] - datum
 
 
 @kernel

@@ -115,6 +115,10 @@ class Terrain:
         rasters = (self.dem, self.canopy, self.context)
         return [path for raster in rasters if raster is not None for path in raster.paths]
 
+    @property
+    def is_bare(self) -> bool:
+        return self.canopy is None and self.context is None
+
     @cached_property
     def datum(self) -> np.float32:
         """Some height of the DEM. Counted from it, a raised DEM rounds as it did before."""
@@ -127,7 +131,7 @@ class Terrain:
 
     def surface(self, level: int, window: Window) -> np.ndarray:
         """Heights of what casts shadows, in cells ``2**level`` times as wide as the DEM's."""
-        if level == 0 and self.canopy is None and self.context is None:
+        if level == 0 and self.is_bare:
             level = -1
         return self._assemble(level, window)
 

@@ -58,85 +58,90 @@ class Cascade:
         toward: tuple[int, int] = (0, 0),
         near: int = NEAR,
     ) -> None:
-        self._reach = float(reach)
-        self._levels = np.zeros(_count_levels(terrain, reach, near), LEVEL)
+        levels = np.zeros(_count_levels(terrain, reach, near), LEVEL)
+        above, below = (1 if toward[0] == away else near + 1 for away in (1, -1))
+        before, after = (1 if toward[1] == away else near + 1 for away in (1, -1))
         eyes: list[np.ndarray] = []
-        sizes: list[np.ndarray] = []
-        regions = []
+        rows: list[np.ndarray] = []
+        surfaces = []
         filled = 0
         probes = window
-        for number, level in enumerate(self._levels):
+        for number in range(len(levels)):
             coarse = max(0, number - _FINE_LEVELS)
             stride = 1 << (number - coarse)
-            rows, columns = probes.shape
-            ahead = near + 1
-            above, below = (1 if toward[0] == away else ahead for away in (1, -1))
-            before, after = (1 if toward[1] == away else ahead for away in (1, -1))
             region = Window(
                 (probes.top - above) * stride,
                 (probes.bottom + below) * stride,
                 (probes.left - before) * stride,
                 (probes.right + after) * stride,
             )
-            level["top"], level["left"] = probes.top, probes.left
-            level["rows"], level["columns"] = rows, _padded(columns, number)
-            level["stride"], level["coarseness"] = stride, 1 << coarse
-            level["near"], level["pitch"] = near, region.shape[1]
-            level["origin"] = filled + above * stride * region.shape[1] + before
-            level["eyes"], level["sizes"] = sum(one.size for one in eyes), sum(map(len, sizes))
-            sizes.append(terrain.geometry.sizes(np.arange(probes.top, probes.bottom) << number))
-            eyes.append(_eyes(terrain, probes, number, coarse) + np.float32(height))
-            regions.append((coarse, stride, region, filled))
-            filled += math.prod(region.shape)
+            fields = {
+                "top": probes.top,
+                "left": probes.left,
+                "rows": probes.shape[0],
+                "columns": _padded(probes.shape[1], number),
+                "near": near,
+                "stride": stride,
+                "coarseness": 1 << coarse,
+                "origin": filled + above * stride * region.shape[1] + before,
+                "pitch": region.shape[1],
+                "eyes": sum(one.size for one in eyes),
+                "sizes": sum(map(len, rows)),
+            }
+            levels[number] = tuple(fields[name] for name in LEVEL.names or ())
+            rows.append(np.arange(probes.top, probes.bottom) << number)
+            surface = terrain.surface(coarse, region)
+            ground = surface if coarse or terrain.is_bare else terrain.ground(region)
+            eyes.append(_eyes(terrain, ground, region, probes, number) + np.float32(height))
+            surfaces.append((surface, stride, filled))
+            filled += surface.size
             probes = Window(
                 probes.top // 2, probes.bottom // 2 + 1, probes.left // 2, probes.right // 2 + 1
             )
         # The last patch of a level reads and writes past its end.
-        spare = PATCH[0] * int((self._levels["stride"] * self._levels["pitch"]).max()) + LANES
-        self._rasters = np.empty(filled + spare, np.float32)
-        self._rasters[filled:] = np.nan
-        for coarse, stride, region, start in regions:
-            grouped = terrain.surface(coarse, region).reshape(region.shape[0], -1, stride)
-            target = self._rasters[start : start + grouped.size].reshape(len(grouped), stride, -1)
-            np.subtract(grouped.swapaxes(1, 2), terrain.datum, out=target)
-        self._sizes = np.concatenate(sizes)
-        rows, columns = window.shape[0], padded(window.shape[1])
-        self._eyes = np.concatenate([*eyes, np.zeros(PATCH[0] * columns, np.float32)], axis=None)
-        room = (rows // 2 + 3 + PATCH[0]) * (columns + 2 * LANES)
-        self._work = aligned((2, 4, padded(room)))
-        self._out = aligned((rows + PATCH[0], columns))
+        spare = PATCH[0] * int((levels["stride"] * levels["pitch"]).max()) + LANES
+        rasters = np.empty(filled + spare, np.float32)
+        rasters[filled:] = np.nan
+        for surface, stride, start in surfaces:
+            horizon.group_columns(surface, stride, terrain.datum, rasters[start:])
+        count, columns = window.shape[0], padded(window.shape[1])
+        self._out = aligned((count + PATCH[0], columns))
+        self._arguments = (
+            levels,
+            rasters,
+            np.concatenate([*eyes, np.zeros(PATCH[0] * columns, np.float32)], axis=None),
+            terrain.geometry.sizes(np.concatenate(rows)),
+            float(reach),
+            aligned((2, 4, padded((count // 2 + 3 + PATCH[0]) * (columns + 2 * LANES)))),
+        )
 
     def tangents(self, angle: float) -> np.ndarray:
         """Tangents per nominal metre, padded to whole vectors; valid until the next call."""
-        horizon.tangents(
-            self._levels,
-            self._rasters,
-            self._eyes,
-            self._sizes,
-            angle,
-            self._reach,
-            self._work,
-            self._out,
-        )
+        horizon.tangents(*self._arguments, angle, self._out)
         return self._out[: -PATCH[0]]
 
+    def bin(self, form: np.ndarray, rise: np.ndarray, sectors: np.ndarray, out: np.ndarray) -> None:
+        horizon.bin_horizons(self._arguments, self._out, form, rise, sectors, out)
 
-def _eyes(terrain: Terrain, probes: Window, number: int, coarse: int) -> np.ndarray:
+
+def _eyes(
+    terrain: Terrain, ground: np.ndarray, region: Window, probes: Window, number: int
+) -> np.ndarray:
+    """Heights of a level's viewers, from the ``ground`` of a region around them."""
     rows, columns = probes.shape
     if number == 0:
         own = np.zeros((rows, padded(columns)), np.float32)
-        own[:, :columns] = terrain.ground(probes) - terrain.datum
+        own[:, :columns] = ground[probes.within(region)] - terrain.datum
         return own
-    stride = 1 << (number - coarse)
+    stride = 1 << min(number, _FINE_LEVELS)
     around = Window(
         (probes.top - 1) * stride + 1,
         probes.bottom * stride,
         (probes.left - 1) * stride + 1,
         probes.right * stride,
     )
-    raster = terrain.surface(coarse, around) if coarse else terrain.ground(around)
     out = np.empty((2, rows, _padded(columns, number)), np.float32)
     # On level ground the two eyes still differ, so that the line between them has a slope.
     gap = max(0.02 * terrain.geometry.nominal_size * (1 << number), 0.01)
-    horizon.eye_heights(raster - terrain.datum, stride, gap, out)
+    horizon.eye_heights(ground[around.within(region)] - terrain.datum, stride, gap, out)
     return out

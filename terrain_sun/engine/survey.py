@@ -61,10 +61,11 @@ class Lie:
         form = stretch(self.steps, sizes) if self._geometry.stretched else _NONE
         rise = self.rise / sizes.T[:, :, None] if own_plane else np.zeros_like(self.rise)
         rise = np.ascontiguousarray(rise)
-        tangent = np.zeros(rise.shape[1:], np.float32)
-        out = aligned((tangent.size // LANES, len(sectors), LANES), np.uint16)
+        out = aligned((rise[0].size // LANES, len(sectors), LANES), np.uint16)
+        if cascade is not None:
+            cascade.bin(form, rise, sectors, out)
+            return out
+        level = np.zeros(rise.shape[1:], np.float32)
         for sector in np.flatnonzero(sectors).tolist():
-            if cascade is not None:
-                tangent = cascade.tangents((sector + 0.5) * 2 * np.pi / len(sectors))
-            horizon.quantise(tangent, form, rise, sector, out)
+            horizon.quantise(level, form, rise, sector, out)
         return out

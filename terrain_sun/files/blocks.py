@@ -21,7 +21,7 @@ def count(cells: int) -> int:
 def squared(values: np.ndarray) -> np.ndarray:
     """A block at full size, padded with NaN."""
     if values.shape == (BLOCK, BLOCK):
-        return np.array(values, np.float32, order="C")
+        return np.require(values, np.float32, ("C", "W", "E"))
     out = np.full((BLOCK, BLOCK), np.nan, np.float32)
     out[: values.shape[0], : values.shape[1]] = values
     return out

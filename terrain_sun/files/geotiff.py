@@ -4,9 +4,11 @@ from __future__ import annotations
 
 import tempfile
 import threading
+from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
+from functools import partial
 from pathlib import Path
-from typing import IO
+from typing import IO, NamedTuple
 from xml.etree import ElementTree
 
 import numpy as np
@@ -19,6 +21,13 @@ from terrain_sun.files.pieces import Staged
 
 _HALF = BLOCK // 2
 _STATISTICS = ("MINIMUM", "MAXIMUM", "MEAN", "STDDEV")
+_RUN = 16  # blocks to a write
+
+
+class _Run(NamedTuple):
+    level: int
+    blocks: range
+    start: int
 
 
 def _escaped(text: str) -> str:
@@ -89,8 +98,9 @@ class _Overviews:
     def read(self, level: int, band: int, i: int, j: int) -> bytes:
         if level == 0:
             return self._staged.read(band, i, j)
-        self._spool.seek(self._offsets[level][band, i, j])
-        return self._spool.read(self.levels[level].lengths[band, i, j])
+        with self._lock:
+            self._spool.seek(self._offsets[level][band, i, j])
+            return self._spool.read(self.levels[level].lengths[band, i, j])
 
 
 def write_geotiff(staged: Staged, grid: Grid, path: Path, workers: int = 1) -> None:
@@ -100,11 +110,28 @@ def write_geotiff(staged: Staged, grid: Grid, path: Path, workers: int = 1) -> N
         root = ElementTree.Element("PAMDataset")
         ElementTree.SubElement(root, "SRS").text = grid.crs.to_wkt()
         ElementTree.ElementTree(root).write(f"{path}.aux.xml", encoding="utf-8")
-    with tempfile.TemporaryFile(dir=path.parent) as spool, path.open("wb") as out:
+    with tempfile.TemporaryFile(dir=path.parent) as spool, ThreadPoolExecutor(workers) as pool:
         overviews = _Overviews(staged, spool)
-        with ThreadPoolExecutor(workers) as pool:
-            list(pool.map(overviews.build, range(staged.file.bands)))
-        out.write(tiff.head(overviews.levels, geo, _metadata(staged)))
-        for level in reversed(range(len(overviews.levels))):
-            for band, i, j in np.ndindex(overviews.levels[level].lengths.shape):
-                out.writelines(tiff.framed(overviews.read(level, band, i, j)))
+        list(pool.map(overviews.build, range(staged.file.bands)))
+        start = path.write_bytes(tiff.head(overviews.levels, geo, _metadata(staged)))
+        list(pool.map(partial(_copy, overviews, path), _runs(overviews.levels, start)))
+
+
+def _runs(levels: list[tiff.Level], start: int) -> Iterator[_Run]:
+    """The blocks in the order of the file, cut into parts that threads can copy side by side."""
+    for number, level in reversed(list(enumerate(levels))):
+        sizes = level.lengths.ravel().astype(np.int64) + 2 * tiff.FRAME
+        for first in range(0, len(sizes), _RUN):
+            yield _Run(number, range(first, min(first + _RUN, len(sizes))), start)
+            start += int(sizes[first : first + _RUN].sum())
+
+
+def _copy(overviews: _Overviews, path: Path, run: _Run) -> None:
+    _, rows, columns = overviews.levels[run.level].lengths.shape
+    parts = []
+    for block in run.blocks:
+        band, i, j = block // (rows * columns), block // columns % rows, block % columns
+        parts += tiff.framed(overviews.read(run.level, band, i, j))
+    with path.open("r+b") as out:
+        out.seek(run.start)
+        out.write(b"".join(parts))

@@ -9,6 +9,7 @@ from __future__ import annotations
 import io
 import struct
 import uuid
+import zipfile
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -38,7 +39,10 @@ class Store:
         return Window(0, self.shape[0], 0, self.shape[1]).tiles(self.tile)
 
     def path(self, task: int, top: int, left: int) -> Path:
-        return self.folder / str(task) / f"{top // self.tile}_{left // self.tile}.piece"
+        return Path(self.address(task, top, left))
+
+    def address(self, task: int, top: int, left: int) -> str:
+        return f"{self.folder}/{task}/{top // self.tile}_{left // self.tile}.piece"
 
     def has(self, task: int, tile: Window) -> bool:
         """Whether a piece is there and whole; a power cut can leave one that is not."""
@@ -52,7 +56,8 @@ class Store:
 
     def put(self, task: int, tile: Window, maps: dict[str, np.ndarray]) -> None:
         """Keep (band, row, column) arrays under their products' names."""
-        data, tables = io.BytesIO(), {}
+        parts: list[bytes] = []
+        tables, size = {}, 0
         for name, bands in maps.items():
             table = np.zeros((len(bands), *map(blocks.count, bands.shape[1:])), _ENTRY)
             found = np.empty(5)
@@ -62,18 +67,19 @@ class Store:
                 moments(block, found)
                 full = blocks.encode(block)
                 half = blocks.plain(blocks.halved(block, cyclic=name == "aspect"))
-                table[band, i, j] = data.tell(), len(full), len(half), found
-                data.writelines([full, half])
+                table[band, i, j] = size, len(full), len(half), found
+                parts += full, half
+                size += len(full) + len(half)
             tables[name] = table
         index = io.BytesIO()
         np.savez(index, allow_pickle=False, **tables)
-        data.writelines([index.getvalue(), struct.pack("<Q", len(index.getvalue()))])
-        data.write(struct.pack("<I", isal_zlib.crc32(data.getbuffer())))
+        data = b"".join([*parts, index.getvalue(), struct.pack("<Q", len(index.getvalue()))])
         path = self.path(task, tile.top, tile.left)
         path.parent.mkdir(exist_ok=True)
         draft = path.with_suffix(f".{uuid.uuid4().hex}")
         try:
-            draft.write_bytes(data.getbuffer())
+            with draft.open("wb") as file:
+                file.writelines([data, struct.pack("<I", isal_zlib.crc32(data))])
             draft.replace(path)
         finally:
             draft.unlink(missing_ok=True)
@@ -83,7 +89,13 @@ class Store:
             piece.seek(-_TAIL.size, io.SEEK_END)
             length, _ = _TAIL.unpack(piece.read())
             piece.seek(-_TAIL.size - length, io.SEEK_END)
-            return np.load(io.BytesIO(piece.read(length)))[name]
+            with zipfile.ZipFile(io.BytesIO(piece.read(length))) as index:
+                data = index.read(f"{name}.npy")
+        # np.load spends most of its time on the header, which says nothing new.
+        (header,) = struct.unpack_from("<H", data, 8)
+        return np.frombuffer(data, _ENTRY, offset=10 + header).reshape(
+            -1, *map(blocks.count, tile.shape)
+        )
 
 
 class Staged:
@@ -104,7 +116,7 @@ class Staged:
 
     def read(self, band: int, i: int, j: int, half: bool = False) -> bytes:
         offset, full, reduced, _ = self.entries[band, i, j].item()
-        with self.store.path(self._tasks[band], i * BLOCK, j * BLOCK).open("rb", 0) as piece:
+        with io.FileIO(self.store.address(self._tasks[band], i * BLOCK, j * BLOCK)) as piece:
             piece.seek(offset + full * half)
             return piece.read(reduced if half else full)
 
