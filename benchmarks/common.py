@@ -1,5 +1,6 @@
 """What the benchmarks share: their data, and the measuring of whole commands."""
 
+import compileall
 import os
 import platform
 import subprocess
@@ -32,9 +33,11 @@ class Cost(NamedTuple):
     seconds: float
     cpu: float
     gigabytes: float
+    stolen: float  # the share of the cores' time that other guests of the host took
 
     def __str__(self):
-        return f"{self.seconds:.2f} s ({self.cpu:.1f} CPU s, {self.gigabytes:.2f} GB)"
+        used = f"{self.cpu:.1f} CPU s, {self.gigabytes:.2f} GB, {self.stolen:.0%} stolen"
+        return f"{self.seconds:.2f} s ({used})"
 
 
 # A child's peak memory starts at its parent's, so a small process starts each command.
@@ -47,12 +50,19 @@ sys.exit(status != 0)
 """
 
 
+def stolen_since(before):
+    after = psutil.cpu_times()
+    stolen = getattr(after, "steal", 0) - getattr(before, "steal", 0)
+    return stolen / max(sum(after) - sum(before), 1e-9)
+
+
 def measure(*command, **where):
     words = [sys.executable, "-c", _WATCH, *map(str, command)]
+    before = psutil.cpu_times()
     done = subprocess.run(words, capture_output=True, text=True, check=False, **where)
     if done.returncode:
         raise RuntimeError(f"{command} failed:\n{done.stderr[-2000:]}")
-    return Cost(*map(float, done.stdout.split()))
+    return Cost(*map(float, done.stdout.split()), stolen_since(before))
 
 
 def ours(*arguments, **where):
@@ -93,10 +103,10 @@ def bench():
     print(f"terrain-sun {ts.__version__}, Python {platform.python_version()},", end=" ")
     print(f"{os.cpu_count()} cores of {get_host_cpu_name()}", flush=True)
     sys.stdout.reconfigure(line_buffering=True)
+    for package in ("terrain_sun", "kernels", "cli"):  # as pip does when it installs them
+        compileall.compile_dir(ROOT / package, quiet=1)
     with tempfile.TemporaryDirectory() as scratch:
         fresh_run(SAMPLE, scratch, "--periods", "annual,monthly,daily", "--sky", "esra")
         before = psutil.cpu_times()
         yield Path(scratch)
-        after = psutil.cpu_times()
-    stolen = getattr(after, "steal", 0) - getattr(before, "steal", 0)
-    print(f"Time taken by other guests of the host: {stolen / (sum(after) - sum(before)):.1%}")
+    print(f"Time taken by other guests of the host: {stolen_since(before):.1%}")

@@ -45,7 +45,11 @@ class Grass:
         return ended - began
 
     def horizons(self):
-        return self._do("r.horizon elevation=dem step=30 output=horizon")
+        seconds = self._do("r.horizon elevation=dem step=30 output=horizon")
+        # r.sun shades cells whose horizon is negative, so those are raised to 0, untimed.
+        clamp = 'r.mapcalc --o "$name = float(max($name, 0))"'
+        self._do(f"for name in $(g.list raster pattern='horizon_*'); do {clamp}; done")
+        return seconds
 
     def day(self, day, horizons=False):
         """Seconds, and kWh/m2."""
@@ -58,17 +62,18 @@ class Grass:
 
 
 def saga_day(dem, day, folder):
-    """Seconds. A lumped transmittance of 100 % takes the atmosphere away.
+    """Seconds, and kWh/m2. A lumped transmittance of 100 % takes the atmosphere away.
 
-    Debian's saga_cmd 8.5 ignores -DAY and takes the present date, so its map is not compared.
+    Debian's saga_cmd 8.5 ignores -DAY and takes the present date, so `faketime` sets that.
     """
     cost = measure(
+        *("faketime", f"{date_of(day):%Y-%m-%d} 09:00"),
         *("saga_cmd", "--cores=2", "ta_lighting", 2, f"-GRD_DEM={dem}"),
         *(f"-GRD_DIRECT={folder / 'saga.sdat'}", f"-GRD_DIFFUS={folder / 'diffuse.sdat'}"),
         *("-LOCATION=1", "-PERIOD=1", f"-DAY={date_of(day):%Y-%m-%d}", "-HOUR_STEP=1"),
         *("-METHOD=2", "-LUMPED=100", "-LOCALSVF=0"),
     )
-    return cost.seconds
+    return cost.seconds, _read(folder / "saga.sdat")
 
 
 def doshade(heights, cell, elevation, azimuth):

@@ -1,9 +1,13 @@
 """Time per cell and peak memory as DEMs grow; two workers against one; the report.
 
-python benchmarks/scale.py        (writes about 20 GB in the temporary folder)
+python benchmarks/scale.py [sparse report workers mirrored metre]
+
+It takes 15 minutes, and 12 GB of the temporary folder.
 """
 
+import os
 import shutil
+import sys
 
 import numpy as np
 import rasterio
@@ -11,7 +15,7 @@ from affine import Affine
 from scipy.ndimage import zoom
 
 import terrain_sun as ts
-from common import DAVOS, GREECE, bench, fresh_run, ours, timed
+from common import DAVOS, GREECE, bench, fresh_run, median, ours, timed
 
 LIMIT = "--memory", "2GB"
 
@@ -50,6 +54,36 @@ def per_cell(name, dem, cost):
     with rasterio.open(dem) as file:
         cells = file.width * file.height
     print(f"{name}: {cells / 1e6:.0f} M cells, {cost}, {1e6 * cost.seconds / cells:.2f} us a cell")
+    return cost.seconds / cells
+
+
+def greece(folder, workers=2):
+    cost = fresh_run(GREECE, folder, *LIMIT, "--workers", workers)
+    return per_cell(f"Greece, {workers} worker{'s' * (workers > 1)}", GREECE, cost)
+
+
+def two_workers(folder):
+    """In pairs, since a shared host's speed drifts."""
+    gains = [greece(folder, 1) / greece(folder) for _ in range(5)]
+    print(f"Two workers against one: {median(gains):.2f}, of", *(f"{gain:.2f}" for gain in gains))
+
+
+def growth(name, dem, folder):
+    """Against the mean of a Greek run before and one after."""
+    os.sync()  # what was written before must not hold up these runs
+    before = greece(folder)
+    own = per_cell(name, dem, fresh_run(dem, folder, *LIMIT, "--workers", 2))
+    os.sync()
+    print(f"{name}: time a cell grows by {2 * own / (before + greece(folder)) - 1:+.0%}")
+
+
+def report(folder):
+    ours("run", GREECE, "-o", folder / "greece")
+    cost = ours("report", folder / "greece")
+    print(
+        f"The Greek report: {cost}, {(folder / 'greece/report.html').stat().st_size / 1e6:.1f} MB"
+    )
+    shutil.rmtree(folder / "greece")
 
 
 def sparse(folder):
@@ -68,21 +102,15 @@ def sparse(folder):
         print(f"10^10 cells, {period}: ts.insolation returns in {seconds:.1f} s")
 
 
-def main(folder):
-    sparse(folder)
-    one = fresh_run(GREECE, folder, *LIMIT, "--workers", 1)
-    two = ours("run", GREECE, "-o", folder / "greece", *LIMIT, "--workers", 2)
-    print(f"One worker: {one}; two are {one.seconds / two.seconds:.2f} times as fast")
-    per_cell("Greece", GREECE, two)
-    cost = ours("report", folder / "greece")
-    print(f"Its report: {cost}, {(folder / 'greece/report.html').stat().st_size / 1e6:.1f} MB")
-    shutil.rmtree(folder / "greece")
-    dem = mirrored(folder)
-    per_cell("Greece, mirrored", dem, fresh_run(dem, folder, *LIMIT))
-    dem = one_metre(folder, 10_000)
-    per_cell("1 m cells", dem, fresh_run(dem, folder, *LIMIT))
-
+PARTS = {
+    "sparse": sparse,
+    "report": report,
+    "workers": two_workers,
+    "mirrored": lambda folder: growth("Greece, mirrored", mirrored(folder), folder),
+    "metre": lambda folder: growth("1 m cells", one_metre(folder, 10_000), folder),
+}
 
 if __name__ == "__main__":
     with bench() as scratch:
-        main(scratch)
+        for part in sys.argv[1:] or PARTS:
+            PARTS[part](scratch)
