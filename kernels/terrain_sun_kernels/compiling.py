@@ -14,6 +14,7 @@ from numba.core import event
 from numba.core.caching import FunctionCache
 from numba.core.runtime import rtsys
 
+_OPTIONS: dict[str, Any] = {"error_model": "numpy", "no_cfunc_wrapper": True}
 _KNOWN_NUMBA = (0, 61) <= version_info.short <= (0, 68)  # `_Cache` leans on their insides
 
 
@@ -39,7 +40,7 @@ class _Cache(FunctionCache):
 
 def kernel(function: Callable[..., Any]) -> Any:
     """Compile a function that Python calls."""
-    compiled: Any = njit(function, nogil=True, error_model="numpy")
+    compiled: Any = njit(function, nogil=True, **_OPTIONS)
     with suppress(RuntimeError):  # neither the install nor the home folder can be written
         if _KNOWN_NUMBA:
             compiled._cache = _Cache(function)
@@ -52,7 +53,7 @@ def helper(function: Callable[..., Any]) -> Any:
     """Compile a function that only kernels call."""
     # Helpers allocate nothing, so they can do without counting references to their arrays.
     options: dict[str, Any] = {"no_cpython_wrapper": True, "forceinline": True, "_nrt": False}
-    return njit(function, error_model="numpy", **options)
+    return njit(function, **_OPTIONS, **options)
 
 
 @contextmanager

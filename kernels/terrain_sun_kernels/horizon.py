@@ -206,7 +206,7 @@ def tangents(
                         if sideways:
                             near = march_sideways(rasters, here, level.pitch, ray, low, zero)
                         else:
-                            near = march(rasters, here, level.pitch, ray, 0, steps, low, zero)
+                            near = march(rasters, here, level.pitch, ray, low, zero)
                         if inherits:
                             a, b = _far_lines(wide, level, row, column)
                             beyond = raised(_seen(a, low), _seen(b, low))

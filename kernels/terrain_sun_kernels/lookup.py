@@ -83,13 +83,13 @@ def round_table(
 ) -> None:
     """Fill the table of integers, and ``units`` (group, column), for the sectors in use."""
     width = exact.shape[1]
-    most, peak, scale = np.empty((3, width), np.float32)
+    scale = np.empty(width, np.float32)
     for group in range(len(units)):
         members = sectors[group * GROUP : (group + 1) * GROUP]
-        most[:] = 0
+        most = np.zeros(width, np.float32)
         for sector in members:
             span = spans[sector]
-            peak[:] = 0
+            peak = np.zeros(width, np.float32)
             for row in range(span.origin + span.lowest, span.origin + span.highest):
                 for column in range(width):
                     peak[column] = max(peak[column], abs(exact[row, column]))

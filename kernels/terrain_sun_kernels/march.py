@@ -90,11 +90,9 @@ def _step(one: Any, two: Any, factors: np.ndarray, k: int, eye: Any) -> Any:
 
 
 @helper
-def march(
-    rasters: np.ndarray, here: int, pitch: int, ray: Ray, begin: int, end: int, eye: Any, best: Any
-) -> Any:
+def march(rasters: np.ndarray, here: int, pitch: int, ray: Ray, eye: Any, best: Any) -> Any:
     offsets, factors = ray
-    for k in range(np.uint64(begin), np.uint64(end)):
+    for k in range(len(offsets)):
         one = patch(rasters, here + offsets[k, 0], pitch)
         two = patch(rasters, here + offsets[k, 1], pitch)
         best = raised(best, _step(one, two, factors, k, eye))
@@ -120,26 +118,20 @@ def march_sideways(
 def march_twice(
     rasters: np.ndarray, here: int, level: Any, ray: Ray, spacing: Spacing, low: Any, high: Any
 ) -> tuple[Line, Line]:
-    """The lines of what each eye sees. They may dip below 0: a kink there would bend them.
-
-    A few steps in a row lie at nearly one distance, so an eye halfway up picks among them.
-    """
-    eye, half = (low + high) * 0.5, (high - low) * 0.5
-    nothing = from_low = from_high = spread(-1e30, eye)
-    steps, run, pitch = len(ray[0]), 2 * level.stride, level.stride * level.pitch
-    begin = 0
-    while begin < steps:
-        end = begin + run if begin + run + run // 2 <= steps else steps
-        best = march(rasters, here, pitch, ray, begin, end, eye, nothing)
-        middle = begin + end - 1  # in half steps; it fits a tag while `level.near` is 64 or less
-        gain = (ray[1][begin, 3] + ray[1][end - 1, 3]) * np.float32(0.5)
-        from_low = raised(from_low, tagged(muladd(half, -gain, best), middle))
-        from_high = raised(from_high, tagged(muladd(half, gain, best), middle))
-        begin = end
+    """The lines of what each eye sees. They may dip below 0: a kink there would bend them."""
+    offsets, factors = ray
+    from_low = from_high = spread(_NOTHING, low)
+    pitch, rise = level.stride * level.pitch, high - low
+    for k in range(len(offsets)):  # a tag holds their number while `level.near` is 64 or less
+        one = patch(rasters, here + offsets[k, 0], pitch)
+        two = patch(rasters, here + offsets[k, 1], pitch)
+        seen = _step(one, two, factors, k, low)
+        from_low = raised(from_low, tagged(seen, k))
+        from_high = raised(from_high, tagged(muladd(rise, factors[k, 3], seen), k))
     return _line(from_low, low, spacing), _line(from_high, high, spacing)
 
 
 @helper
 def _line(best: Any, eye: Any, spacing: Spacing) -> Line:
-    gain = chosen(best - _NOTHING, -1.0 / muladd(tag_of(best), spacing[1] / 2, spacing[0]), 0.0)
-    return raised(_NOTHING, best) - gain * eye, gain
+    gain = chosen(best - _NOTHING, -1.0 / muladd(tag_of(best), spacing[1], spacing[0]), 0.0)
+    return best - gain * eye, gain

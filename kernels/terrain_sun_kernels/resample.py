@@ -61,16 +61,36 @@ def bilinear(coarse: np.ndarray, rows: np.ndarray, columns: np.ndarray, out: np.
 
 
 @kernel
+def tent(down: np.ndarray, right: np.ndarray, lead: int, out: np.ndarray) -> None:
+    """A node's weight in a mesh of triangles at these offsets from it, from column ``lead`` on."""
+    for row in range(len(down)):
+        y, target = down[row], out[row, lead:]
+        for c in range(len(right)):
+            apart = max(abs(y), abs(right[c]), abs(y - right[c]))
+            target[c] = max(np.float32(1) - apart, np.float32(0))
+
+
+@kernel
 def moments(values: np.ndarray, out: np.ndarray) -> None:
     """Count, minimum, maximum, sum and sum of squares of the values that are not NaN."""
-    count, low, high, total, squares = 0, np.inf, -np.inf, 0.0, 0.0
+    # Column by column, which LLVM can turn into vector code.
+    width = values.shape[1]
+    count, total, squares = np.zeros(width), np.zeros(width), np.zeros(width)
+    low, high = np.empty(width, np.float32), np.empty(width, np.float32)
+    for c in range(width):
+        low[c], high[c] = np.inf, -np.inf
     for row in range(values.shape[0]):
-        for c in range(values.shape[1]):
-            value = np.float64(values[row, c])
-            if value == value:
-                count += 1
-                low = value if value < low else low
-                high = value if value > high else high
-                total += value
-                squares += value * value
-    out[0], out[1], out[2], out[3], out[4] = count, low, high, total, squares
+        for c in range(width):
+            value = values[row, c]
+            low[c] = value if value < low[c] else low[c]
+            high[c] = value if value > high[c] else high[c]
+        for c in range(width):
+            exact = np.float64(values[row, c])
+            count[c] += exact == exact
+            exact = exact if exact == exact else np.float64(0)
+            total[c] += exact
+            squares[c] += exact * exact
+    out[0], out[1], out[2], out[3], out[4] = 0, np.inf, -np.inf, 0, 0
+    for c in range(width):
+        out[0], out[3], out[4] = out[0] + count[c], out[3] + total[c], out[4] + squares[c]
+        out[1], out[2] = min(out[1], low[c]), max(out[2], high[c])

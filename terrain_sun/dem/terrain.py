@@ -149,17 +149,17 @@ class Terrain:
         return Window(top >> level, -(-bottom >> level), left >> level, -(-right >> level))
 
     def _assemble(self, level: int, window: Window) -> np.ndarray:
-        out = np.full(window.shape, np.nan, np.float32)
+        out = np.empty(window.shape, np.float32)
         wanted = window.overlap(self.covers(max(level, 0)))
+        if wanted != window:
+            out.fill(np.nan)
         if wanted.empty:
             return out
         for i in range(wanted.top // BLOCK, (wanted.bottom - 1) // BLOCK + 1):
             for j in range(wanted.left // BLOCK, (wanted.right - 1) // BLOCK + 1):
-                block = self._block(level, i, j)
-                if block is not None:
-                    whole = _block_window(i, j)
-                    part = whole.overlap(window)
-                    out[part.within(window)] = block[part.within(whole)]
+                block, whole = self._block(level, i, j), _block_window(i, j)
+                part = whole.overlap(window)
+                out[part.within(window)] = np.nan if block is None else block[part.within(whole)]
         return out
 
     def _block(self, level: int, i: int, j: int) -> np.ndarray | None:

@@ -11,6 +11,7 @@ import numpy as np
 from terrain_sun.dem.geometry import Geometry, stretch
 from terrain_sun.dem.grid import Window
 from terrain_sun_kernels.lanes import LANES, padded
+from terrain_sun_kernels.resample import tent
 
 _PATH_DEGREES = 0.25  # the sun's daily paths shift by at most this between nodes
 _ONE_NODE = 0.016  # a grid that spans less than this share of a spacing needs no second node
@@ -99,7 +100,5 @@ class Lattice:
             for column, first, right in across:
                 lead = first % LANES
                 weights = np.zeros((len(down), padded(lead + len(right))), np.float32)
-                apart = np.maximum(np.abs(down)[:, None], np.abs(right))
-                apart = np.maximum(apart, np.abs(down[:, None] - right))
-                weights[:, lead : lead + len(right)] = np.maximum(1 - apart, 0)
+                tent(down, right, lead, weights)
                 yield Node(row, column), Share(top, first - lead, weights)

@@ -45,6 +45,16 @@ def test_horizons_are_exact_nearby_and_close_far_away(degrees):
         assert np.abs(error).max() < 1e-3 if exact else brute.rms(error) < 0.08
 
 
+@pytest.mark.parametrize("beyond", [0, np.nan])
+def test_a_cliff_behind_the_viewer_casts_no_shadow(beyond):
+    """Probes beside it look out from heights far apart, and must see nothing from either."""
+    z = np.full((300, 300), float(beyond))
+    z[200:] = 0
+    z[204:] = 3000
+    terrain = Terrain(open_source(placed(z, cell=1), InputOptions()))
+    assert Cascade(terrain, Window(200, 232, 100, 164)).tangents(0.1).max() < 1e-3
+
+
 def test_tables_and_arcs_give_the_same_sums(monkeypatch):
     dem, options = placed(hills(50, 70)), {"sky": "ashrae", "layers": "beam,sun_hours"}
     for kind in ("terrain", "two-axis"):
@@ -78,6 +88,37 @@ def test_halving_skips_voids(holed):
         np.testing.assert_allclose(out, np.nanmean(falling[..., :count], -1), atol=1e-6)
 
 
+def test_moments_skip_voids(holed):
+    resample.moments(holed, out := np.empty(5))
+    valid = np.float64(holed[np.isfinite(holed)])
+    np.testing.assert_allclose(out, [len(valid), min(valid), max(valid), sum(valid), valid @ valid])
+
+
+def test_cached_kernels_load_without_the_compiler_and_notice_a_changed_helper(tmp_path):
+    package = Path(terrain_sun_kernels.__file__).parent
+    shutil.copytree(package, tmp_path / package.name, ignore=shutil.ignore_patterns("__pycache__"))
+    code = """
+import sys
+import numpy as np
+from terrain_sun_kernels import compiling, resample
+resample.halve_mean(np.float32([[1, 2], [3, 6]]), out := np.empty((1, 1), np.float32))
+hits = len(resample.halve_mean.stats.cache_hits)
+print(compiling._KNOWN_NUMBA, out[0, 0], hits, "numba.np.arraymath" in sys.modules)
+"""
+
+    def answer():
+        env = os.environ | {"PYTHONPATH": str(tmp_path), "NUMBA_CACHE_DIR": str(tmp_path / "kept")}
+        known, *rest = subprocess.check_output([sys.executable, "-c", code], env=env).split()
+        if known != b"True":
+            pytest.skip("this Numba uses its own cache")
+        return b" ".join(rest).decode()
+
+    assert [answer(), answer()] == ["3.0 0 True", "3.0 1 False"]
+    with (tmp_path / package.name / "lanes.py").open("a") as file:
+        file.write("\n")
+    assert answer() == "3.0 0 True"
+
+
 def test_blocks_come_back_bit_for_bit(holed):
     block = blocks.squared(holed)
     assert blocks.decode(blocks.encode(block)).tobytes() == block.tobytes()
@@ -93,13 +134,14 @@ def test_a_plain_cpu_and_a_read_only_install_give_the_same_maps(tmp_path):
 import terrain_sun as ts
 from terrain_sun_kernels import horizon, lookup, sums
 ts.run({str(SAMPLE)!r}, "out", periods="monthly,daily", end="01-31", progress=print)
-for kernel in (horizon.tangents, lookup.add_table, sums.add_arcs):
+for kernel in (horizon.bin_horizons, lookup.add_table, sums.add_arcs):
     print(kernel.inspect_asm(kernel.signatures[0]))
 """
     env |= {"NUMBA_CPU_NAME": "generic", "PYTHONPATH": str(tmp_path)}
     out = subprocess.check_output([sys.executable, "-c", code], env=env, cwd=tmp_path, text=True)
     assert "Compiling kernels" in out
-    assert re.search(r"maxps|\.4s", out), "the loops are not vector code"
+    for instruction in (r"maxps|\.4s", r"paddw|\.8h"):
+        assert re.search(instruction, out), "the loops are not vector code"
     assert "ymm" not in out
     for period in ("monthly", "daily"):
         native = ts.insolation(SAMPLE, period, end="01-31").radiation.values
