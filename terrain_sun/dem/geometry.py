@@ -48,6 +48,9 @@ def _own_degrees(wkt: str) -> tuple[Transformer, float]:
     assert geodetic is not None and geodetic.prime_meridian is not None
     meridian = geodetic.prime_meridian
     transformer = Transformer.from_crs(wkt, GeographicCRS(datum=geodetic.datum), always_xy=True)
+    if transformer.definition.startswith("proj="):
+        # Each thread makes its own again, and from a pipeline needs no search of the database.
+        transformer = Transformer.from_pipeline(transformer.definition)
     return transformer, float(
         np.degrees(meridian.longitude * float(meridian.unit_conversion_factor))
     )

@@ -114,7 +114,7 @@ class _Writer:
     def join(self) -> None:
         """Pieces go as soon as no file needs them, so the disk never holds the whole run twice."""
         users = Counter(slab.task for file in self.files for slab in file.slabs)
-        files = sorted(self.files, key=lambda file: file.slabs[0].task)
+        files = sorted(self.files, key=lambda file: (file.slabs[0].task, -file.bands))
         workers = self.work.workers
         many = len(files) > 8 * workers
         # Two at a time, so that one is copied while the other's overviews are made.
