@@ -1,13 +1,14 @@
 """Time per cell and peak memory as DEMs grow; two workers against one; the report.
 
-python benchmarks/scale.py [sparse report workers mirrored metre]
+python benchmarks/scale.py [sparse report workers mirrored metre country]
 
-It takes 15 minutes, and 12 GB of the temporary folder.
+It takes half an hour, and 12 GB of the temporary folder.
 """
 
 import os
 import shutil
 import sys
+from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 import rasterio
@@ -37,6 +38,14 @@ def mirrored(folder):
     return save(folder / "mirrored.tif", wide, GREECE)
 
 
+def country(folder, size=20_000):
+    """Davos mirrored to 600 km a side: four times the heights that the cache can hold."""
+    with rasterio.open(DAVOS) as file:
+        heights, corner = file.read(1), Affine(30, 0, 200_000, 0, -30, 5_500_000)
+    wide = np.pad(heights, [(0, size - count) for count in heights.shape], "symmetric")
+    return save(folder / "country.tif", wide, DAVOS, transform=corner)
+
+
 def one_metre(folder, size):
     """The middle of Davos, smoothly enlarged to cells of 1 m and then roughened."""
     with rasterio.open(DAVOS) as file:
@@ -57,24 +66,35 @@ def per_cell(name, dem, cost):
     return cost.seconds / cells
 
 
-def greece(folder, workers=2):
-    cost = fresh_run(GREECE, folder, *LIMIT, "--workers", workers)
+def greece(folder, *options, workers=2):
+    cost = fresh_run(GREECE, folder, *LIMIT, "--workers", workers, *options)
     return per_cell(f"Greece, {workers} worker{'s' * (workers > 1)}", GREECE, cost)
 
 
 def two_workers(folder):
-    """In pairs, since a shared host's speed drifts."""
-    gains = [greece(folder, 1) / greece(folder) for _ in range(5)]
-    print(f"Two workers against one: {median(gains):.2f}, of", *(f"{gain:.2f}" for gain in gains))
+    """In rounds, since a shared host's speed drifts.
+
+    Two separate runs of one worker, side by side, show the most that the machine has to give.
+    """
+    gains, ceilings = [], []
+    for _ in range(5):
+        one = greece(folder, workers=1)
+        gains.append(one / greece(folder))
+        with ThreadPoolExecutor(2) as pool:
+            ceilings.append(one * sum(pool.map(lambda _: 1 / greece(folder, workers=1), "ab")))
+    for name, ratios in (("Two workers", gains), ("Two separate runs", ceilings)):
+        print(f"{name} against one: {median(ratios):.2f}, of", *(f"{r:.2f}" for r in ratios))
 
 
-def growth(name, dem, folder):
+def growth(name, dem, folder, *options):
     """Against the mean of a Greek run before and one after."""
     os.sync()  # what was written before must not hold up these runs
-    before = greece(folder)
-    own = per_cell(name, dem, fresh_run(dem, folder, *LIMIT, "--workers", 2))
+    before = greece(folder, *options)
+    own = per_cell(name, dem, fresh_run(dem, folder, *LIMIT, "--workers", 2, *options))
     os.sync()
-    print(f"{name}: time a cell grows by {2 * own / (before + greece(folder)) - 1:+.0%}")
+    small = (before + greece(folder, *options)) / 2
+    print(f"{name}: time a cell grows by {own / small - 1:+.0%}")
+    dem.unlink()
 
 
 def report(folder):
@@ -108,6 +128,7 @@ PARTS = {
     "workers": two_workers,
     "mirrored": lambda folder: growth("Greece, mirrored", mirrored(folder), folder),
     "metre": lambda folder: growth("1 m cells", one_metre(folder, 10_000), folder),
+    "country": lambda folder: growth("A country", country(folder), folder, "--periods", "annual"),
 }
 
 if __name__ == "__main__":

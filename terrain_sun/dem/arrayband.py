@@ -131,7 +131,7 @@ class ArrayBand(Band):
             spans.append(list(zip(edges[:-1].tolist(), edges[1:].tolist(), strict=True)))
         out = np.empty(window.shape, self._variable.dtype)
         for chunk in (Window(*rows, *columns) for rows in spans[0] for columns in spans[1]):
-            values = self._chunks.get(chunk, partial(self._values, chunk))
+            values = self._chunks.get(("chunk", chunk), partial(self._values, chunk))
             part = chunk.overlap(window)
             out[part.within(window)] = values[part.within(chunk)]
         return out

@@ -143,7 +143,7 @@ class Overlay:
                 _check_albedo(self.raster, values)
             return values
 
-        return self._blocks.get(window, read)
+        return self._blocks.get(("block", window), read)
 
 
 def open_overlay(raster: Any, role: Role, dem: Dem, inputs: InputOptions) -> Overlay:

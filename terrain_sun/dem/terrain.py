@@ -19,6 +19,7 @@ if TYPE_CHECKING:
     from terrain_sun.dem.source import Dem
 
 BLOCK = 256
+_LEVEL_BYTES = 13 * 4 * BLOCK**2  # what neighbouring tiles need of one level, at the least
 
 
 @dataclass(frozen=True)
@@ -99,7 +100,7 @@ class Terrain:
         self.upright = Upright.of(dem.grid)
         self.grid = self.upright.grid
         self.geometry = Geometry(self.grid)
-        self.cache = Cache(cache)
+        self.cache = Cache(cache, _LEVEL_BYTES)
         self.extent = self.grid.window
         if self.geometry.period:
             self.extent = self.extent._replace(left=-self.grid.width, right=2 * self.grid.width)

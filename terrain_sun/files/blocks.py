@@ -47,6 +47,10 @@ def _uniform(bits: int) -> bytes:
     return _compress(np.full((BLOCK, BLOCK), bits, np.uint32))
 
 
+def void() -> bytes:
+    return _uniform(0x7FC00000)  # NaN
+
+
 def _is_uniform(block: np.ndarray) -> bool:
     """As at night, or on nodata."""
     bits = block.view(np.uint32)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import tempfile
 import threading
 from collections.abc import Iterator
@@ -83,17 +84,27 @@ class _Overviews:
     def _halved(self, level: int, band: int, i: int, j: int) -> np.ndarray:
         if level == 0:
             return blocks.from_plain(self._staged.read(band, i, j, half=True))
-        block = np.full((BLOCK, BLOCK), np.nan, np.float32)
         _, rows, columns = self.levels[level - 1].lengths.shape
-        for y, x in np.ndindex(min(2, rows - 2 * i), min(2, columns - 2 * j)):
-            quarter = self._halved(level - 1, band, 2 * i + y, 2 * j + x)
-            block[y * _HALF : (y + 1) * _HALF, x * _HALF : (x + 1) * _HALF] = quarter
-        data = blocks.encode(block)
+        quarters = {
+            (y, x): self._halved(level - 1, band, 2 * i + y, 2 * j + x)
+            for y in range(min(2, rows - 2 * i))
+            for x in range(min(2, columns - 2 * j))
+        }
+        if all(quarter.size == 1 and math.isnan(quarter[0, 0]) for quarter in quarters.values()):
+            data, halved = blocks.void(), quarters[0, 0]
+        else:
+            block = np.full((BLOCK, BLOCK), np.nan, np.float32)
+            for (y, x), quarter in quarters.items():
+                block[y * _HALF : (y + 1) * _HALF, x * _HALF : (x + 1) * _HALF] = quarter
+            data, halved = (
+                blocks.encode(block),
+                blocks.halved(block, self._staged.file.product.cyclic),
+            )
         with self._lock:
             self._offsets[level][band, i, j] = self._spool.tell()
             self._spool.write(data)
         self.levels[level].lengths[band, i, j] = len(data)
-        return blocks.halved(block, self._staged.file.product.cyclic)
+        return halved
 
     def read(self, level: int, band: int, i: int, j: int) -> bytes:
         if level == 0:

@@ -11,6 +11,7 @@ import struct
 import uuid
 import zipfile
 from dataclasses import dataclass
+from functools import cache
 from pathlib import Path
 
 import numpy as np
@@ -24,6 +25,18 @@ from terrain_sun_kernels.resample import moments
 
 _ENTRY = np.dtype([("offset", "<i8"), ("full", "<i4"), ("half", "<i4"), ("moments", "<f8", 5)])
 _TAIL = struct.Struct("<QI")
+
+
+def _packed(values: np.ndarray, cyclic: bool) -> tuple[bytes, bytes, np.ndarray]:
+    block, found = blocks.squared(values), np.empty(5)
+    moments(block, found)
+    return blocks.encode(block), blocks.plain(blocks.halved(block, cyclic)), found
+
+
+@cache
+def _void() -> tuple[bytes, bytes, np.ndarray]:
+    """For the tiles of only nodata, which come as one NaN, broadcast."""
+    return _packed(np.empty((0, 0)), False)
 
 
 @dataclass(frozen=True)
@@ -60,13 +73,10 @@ class Store:
         tables, size = {}, 0
         for name, bands in maps.items():
             table = np.zeros((len(bands), *map(blocks.count, bands.shape[1:])), _ENTRY)
-            found = np.empty(5)
             for band, i, j in np.ndindex(table.shape):
                 part = bands[band, i * BLOCK : (i + 1) * BLOCK, j * BLOCK : (j + 1) * BLOCK]
-                block = blocks.squared(part)
-                moments(block, found)
-                full = blocks.encode(block)
-                half = blocks.plain(blocks.halved(block, cyclic=name == "aspect"))
+                void = not any(part.strides) and np.isnan(part[0, 0])
+                full, half, found = _void() if void else _packed(part, name == "aspect")
                 table[band, i, j] = size, len(full), len(half), found
                 parts += full, half
                 size += len(full) + len(half)
@@ -115,7 +125,9 @@ class Staged:
                 bands[:, i : i + table.shape[1], j : j + table.shape[2]] = table
 
     def read(self, band: int, i: int, j: int, half: bool = False) -> bytes:
-        offset, full, reduced, _ = self.entries[band, i, j].item()
+        offset, full, reduced, found = self.entries[band, i, j].item()
+        if not found[0] and full == len(_void()[0]):
+            return _void()[1] if half else _void()[0]
         with io.FileIO(self.store.address(self._tasks[band], i * BLOCK, j * BLOCK)) as piece:
             piece.seek(offset + full * half)
             return piece.read(reduced if half else full)

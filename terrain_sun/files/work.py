@@ -18,6 +18,8 @@ from terrain_sun.engine.survey import Survey
 from terrain_sun.files.pieces import Store
 from terrain_sun.files.products import Product, Slab
 
+_PANEL = 8192  # cells
+
 Todo = list[tuple[Window, list[int]]]
 """Tiles, each with the tasks whose pieces it still lacks."""
 
@@ -39,6 +41,11 @@ class Work:
     scheduler: Any = None
     inputs: list[Path] = field(default_factory=list)
     valid_share: Callable[[], float] = lambda: 1.0
+
+
+def turn(tile: Window) -> tuple[int, int, int]:
+    """Tiles go row by row down panels, narrow enough for the row above to be still in the cache."""
+    return tile.left // _PANEL, tile.top, tile.left
 
 
 def _itself(job: Job) -> Job:
@@ -78,7 +85,7 @@ def _graph(job: Job, names: frozenset[str], store: Store, todo: Todo) -> Graph:
     keys = []
     for tile, tasks in todo:
         # dask orders equal tasks by their keys as text. Neighbours in turn share cached terrain.
-        place = f"{tile.top:08}-{tile.left:08}"
+        place = "-".join(f"{number:08}" for number in turn(tile))
         survey: Any = partial(_survey, tile), root
         if len(tasks) > 1:  # otherwise it runs inside the one task that needs it
             key = f"survey-{job.token}", place

@@ -22,7 +22,7 @@ from terrain_sun.files.geotiff import write_geotiff
 from terrain_sun.files.pieces import Staged, Store
 from terrain_sun.files.products import File, Product
 from terrain_sun.files.styles import write_style
-from terrain_sun.files.work import Todo, Work
+from terrain_sun.files.work import Todo, Work, turn
 from terrain_sun.options import FileOptions
 from terrain_sun.progress import Listener, Progress, counter, size_text
 
@@ -58,7 +58,7 @@ class _Writer:
                 tile,
                 [t for t in tasks if not (t in begun and store.has(t, tile))] if begun else tasks,
             )
-            for tile in store.tiles
+            for tile in sorted(store.tiles, key=turn)
         ]
         return [(tile, lacking) for tile, lacking in todo if lacking]
 
