@@ -2,6 +2,7 @@
 
 import gc
 import os
+import sys
 from typing import Annotated
 
 import typer
@@ -38,11 +39,23 @@ def _program(
     """How much sun every cell of a DEM gets, with slope, aspect and terrain shadows."""
 
 
+def _keep_freed_memory() -> None:
+    """glibc gives a tile's large arrays back to the system, and then faults each page in again."""
+    if sys.platform == "linux":
+        import ctypes
+
+        mallopt = getattr(ctypes.CDLL(None), "mallopt", lambda *_: 0)
+        trim_threshold, top_pad, mmap_threshold = -1, -2, -3
+        for option, megabytes in ((trim_threshold, 64), (top_pad, 64), (mmap_threshold, 32)):
+            mallopt(option, megabytes << 20)
+
+
 def main() -> None:
     # Tiles already fill the cores, and idle BLAS threads spin.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     # Loading the libraries makes many objects and little garbage.
     gc.set_threshold(100_000)
+    _keep_freed_memory()
     try:
         app()
     finally:
