@@ -1,9 +1,12 @@
 """A year on the Davos DEM: the whole command against GRASS, SAGA and `insolation`.
 
-python benchmarks/headline.py        (20 minutes; needs `grass`, `saga_cmd`, `faketime`, `[bench]`)
+python benchmarks/headline.py [r.sun "r.horizon + r.sun" SAGA insolation]
+
+All four take a quarter of an hour, and need `grass`, `saga_cmd`, `faketime` and the extra `bench`.
 """
 
 import os
+import sys
 
 import numpy as np
 import psutil
@@ -70,11 +73,11 @@ def main(folder):
         "SAGA": lambda day: peers.saga_day(DAVOS, day, folder),
         "insolation": lambda day: (masks_only(dem, day, middle), None),
     }
-    horizons = grass.horizons()
-    print(f"r.horizon: {horizons:.0f} s")
+    tools = {name: tools[name] for name in sys.argv[1:] or tools}
+    once = {"r.horizon + r.sun": grass.horizons()} if "r.horizon + r.sun" in tools else {}
     own, years = compare(dem, folder, tools)
-    years["r.horizon + r.sun"] += horizons
-    for name, year in years.items():
+    for name, days in years.items():
+        year = days + once.get(name, 0)
         print(f"{name}: {year:.0f} s a year, {year / own:.0f} times ours")
 
 

@@ -56,7 +56,7 @@ class Runner:
         if self.client is not None:
             self._run_on_cluster(graph, keys, finished)
             return
-        from dask import threaded
+        from dask.local import get_async
 
         wanted = set(keys)
 
@@ -65,8 +65,13 @@ class Runner:
                 finished()
 
         # Our own pool, so that after an error or Ctrl-C no thread is left writing.
-        with ThreadPoolExecutor(self.workers) as pool:
-            threaded.get(graph, keys, pool=pool, callbacks=[(None, None, None, after, None)])
+        pool = ThreadPoolExecutor(self.workers)
+        # A few tasks wait in line, so that no thread stands idle while dask picks the next.
+        sent = self.workers + self.workers // 2
+        try:
+            get_async(pool.submit, sent, graph, keys, callbacks=[(None, None, None, after, None)])
+        finally:
+            pool.shutdown(cancel_futures=True)
 
     def _run_on_cluster(
         self, graph: dict[Any, Any], keys: list[Any], finished: Callable[[], None]
