@@ -86,10 +86,8 @@ def _graph(job: Job, names: frozenset[str], store: Store, todo: Todo) -> Graph:
     for tile, tasks in todo:
         # dask orders equal tasks by their keys as text. Neighbours in turn share cached terrain.
         place = "-".join(f"{number:08}" for number in turn(tile))
-        survey: Any = partial(_survey, tile), root
-        if len(tasks) > 1:  # otherwise it runs inside the one task that needs it
-            key = f"survey-{job.token}", place
-            graph[key], survey = survey, key
+        survey = f"survey-{job.token}", place
+        graph[survey] = partial(_survey, tile), root
         for task in tasks:
             keys.append((f"maps-{job.token}", place, task))
             graph[keys[-1]] = partial(_store, store, tile, task, names), root, survey
