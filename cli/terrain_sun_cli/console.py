@@ -13,6 +13,7 @@ from typing import Any
 import typer
 
 import terrain_sun as ts
+from terrain_sun_cli.flags import with_flag_names
 
 _LOG_EVERY = 15.0  # seconds between lines of progress where there is no terminal
 _INTERRUPTED = 130
@@ -21,7 +22,7 @@ _INTERRUPTED = 130
 def _line(text: object, error: bool = False) -> None:
     stream = sys.stderr if error else sys.stdout
     # Names from users' files must neither steer the terminal nor trip over its code page.
-    plain = "".join(sign if sign.isprintable() else " " for sign in str(text))
+    plain = "".join(sign if sign.isprintable() else " " for sign in with_flag_names(str(text)))
     encoding = stream.encoding or "utf-8"
     print(plain.encode(encoding, "replace").decode(encoding), file=stream, flush=True)
 

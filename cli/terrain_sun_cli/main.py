@@ -8,7 +8,9 @@ from typing import Annotated
 import typer
 
 from terrain_sun import __version__
-from terrain_sun_cli.commands import points, report, run, shadow
+from terrain_sun_cli.maps import run, shadow
+from terrain_sun_cli.points import points
+from terrain_sun_cli.report import report
 from terrain_sun_cli.station import station
 
 app = typer.Typer(
@@ -31,9 +33,7 @@ def _show_version(asked: bool) -> None:
 def _program(
     version: Annotated[
         bool,
-        typer.Option(
-            "--version", metavar="", callback=_show_version, is_eager=True, help="Show the version."
-        ),
+        typer.Option("--version", callback=_show_version, is_eager=True, help="Show the version."),
     ] = False,
 ) -> None:
     """How much sun every cell of a DEM gets, with slope, aspect and terrain shadows."""

@@ -7,7 +7,7 @@ import typer
 
 import terrain_sun as ts
 from terrain_sun_cli.console import talking
-from terrain_sun_cli.flags import Folder, Overwrite, Quiet, given, with_flags
+from terrain_sun_cli.flags import Folder, Quiet, flags_of, keywords, last
 
 
 def _figure(value: float | None, form: str) -> str:
@@ -46,12 +46,7 @@ def _lines(summary: dict[str, Any]) -> list[str]:
     return lines
 
 
-@with_flags(
-    *("Station file", "lat", "lon", "split", "profile"),
-    lat="The station's latitude, unless the file states it.",
-    lon="The station's longitude, east positive.",
-    split="Where diffuse is not measured: erbs (default), orgill-hollands, reindl or karatasou.",
-)
+@flags_of("analyse_station")
 def station(
     file: Annotated[
         Path, typer.Argument(metavar="FILE", help="CSV, TOA5, EPW, TMY3, PVGIS or SURFRAD.")
@@ -66,13 +61,16 @@ def station(
             show_default=False,
         ),
     ] = None,
-    overwrite: Overwrite = False,
+    overwrite: Annotated[
+        bool, typer.Option("--overwrite", help="Replace earlier results.")
+    ] = False,
     quiet: Quiet = False,
-    **options: Any,
+    **flags: Any,
 ) -> None:
     """Check a record of measured radiation, and give its sums, clearness and mean year."""
     with talking(quiet) as console:
-        analysis = ts.analyse_station(file, **given(options))
-        summary = analysis.write(output, days=day, overwrite=overwrite)
-        written = f"Wrote in {output}, with station.json: {', '.join(summary['files'])}."
+        folder = last(output, "-o", console.warn)
+        analysis = ts.analyse_station(file, **keywords("analyse_station", flags, console.warn))
+        summary = analysis.write(folder, days=day, overwrite=overwrite)
+        written = f"Wrote in {folder}, with station.json: {', '.join(summary['files'])}."
         console.summary([*_lines(summary), written])

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import chain, groupby
 from typing import TYPE_CHECKING, Any, TypeVar
@@ -12,16 +12,18 @@ from typing import TYPE_CHECKING, Any, TypeVar
 import numpy as np
 
 from terrain_sun.analysis.daylight import EVENTS, Daylight
+from terrain_sun.base.errors import InputError, warn
 from terrain_sun.dem.grid import Window
+from terrain_sun.dem.shapes.places import Place, read_places
 from terrain_sun.engine.core import Maps, Task
-from terrain_sun.engine.job import Job, prepare
 from terrain_sun.engine.layers import LAYERS
+from terrain_sun.engine.prepare import prepare
+from terrain_sun.engine.run import Run
 from terrain_sun.engine.skyline import skyline
-from terrain_sun.errors import InputError, warn
-from terrain_sun.files import cf
-from terrain_sun.options import PERIODS, choice, refuse_rest
+from terrain_sun.options.run import RunOptions
+from terrain_sun.options.time import Period
+from terrain_sun.output import cf
 from terrain_sun.sun.timeline import Span
-from terrain_sun.tables.places import Place, read_places
 
 if TYPE_CHECKING:
     import xarray as xr
@@ -53,39 +55,34 @@ def usable(places: list[Place], problems: list[str], values: Sequence[float]) ->
 
 @dataclass
 class Points:
-    """A job with the places at which it is wanted."""
+    """A run with the places at which it is wanted."""
 
-    job: Job
+    run: Run
     places: list[Place]
     heights: list[float]
     problems: list[str]
 
     @classmethod
     def of(
-        cls,
-        dem: Any,
-        points: Any,
-        periods: Any,
-        options: dict[str, Any],
-        also: tuple[str, ...] = (),
+        cls, dem: Any, points: Any, options: RunOptions, also: tuple[Period, ...] = ()
     ) -> Points:
-        refuse_rest({name: 1 for name in ("area", "scheduler") if options.get(name)}, ())
-        encoding = options.get("encoding")
-        if options.get("weather") is None:
-            options = options | {"encoding": None}
-        job = prepare(dem, periods, options, also)
-        source = job.engine.terrain.dem
+        """``also`` adds to the default periods."""
+        encoding = options.station.encoding
+        if options.real_sky.weather is None:  # then it serves only the points' file
+            options = replace(options, station=replace(options.station, encoding=None))
+        run = prepare(dem, options, also)
+        source = run.engine.terrain.dem
         places, problems = read_places(points, source.grid, encoding=encoding)
         heights = [float(source.read(cell_of(place))[0, 0]) for place in places]
         kept = usable(places, problems, heights)
-        return cls(job, kept, [height for height in heights if not np.isnan(height)], problems)
+        return cls(run, kept, [height for height in heights if not np.isnan(height)], problems)
 
     def each(
         self, function: Callable[[Place], Result], done: Callable[[], None] = lambda: None
     ) -> list[Result]:
         # Neighbours in a row, as they share terrain and the sun's paths.
         order = sorted(self.places, key=lambda place: (place.row // 256, place.col))
-        pool, results = ThreadPoolExecutor(self.job.machine.workers), {}
+        pool, results = ThreadPoolExecutor(self.run.machine.workers), {}
         try:
             for place, result in zip(order, pool.map(function, order), strict=True):
                 results[place] = result
@@ -107,21 +104,21 @@ class Points:
         }
 
     def spans(self, period: str) -> list[Span]:
-        return list(chain(*self.job.timeline.spans(period)))
+        return list(chain(*self.run.timeline.spans(period)))
 
     @cached_property
     def _tasks(self) -> list[Task]:
         """One cell is little work, so its hours and days are summed a year at a time."""
-        tasks = [task for task, _ in self.job.plan if task is not None and task.by_month]
-        for period in {"hourly", "daily"}.intersection(self.job.periods):
+        tasks = [task for task, _ in self.run.plan if task is not None and task.by_month]
+        for period in {"hourly", "daily"}.intersection(self.run.periods):
             years = groupby(self.spans(period), lambda span: span.label.year)
             tasks.append(Task((period,), tuple(tuple(year) for _, year in years)))
-        return tasks if self.job.engine.timed_layers else []
+        return tasks if self.run.engine.timed_layers else []
 
     def values(self, place: Place) -> Maps:
         """Each period's and layer's series in the place's cell."""
-        engine = self.job.engine
-        survey = engine.survey(cell_of(place), self.job.periods)
+        engine = self.run.engine
+        survey = engine.survey(cell_of(place), self.run.periods)
         found = engine.static_maps(survey)
         for task in self._tasks:
             for key, values in engine.maps(survey, task).items():
@@ -130,59 +127,43 @@ class Points:
 
     def skyline(self, place: Place, count: int = PROFILE_AZIMUTHS) -> np.ndarray:
         """The horizon's elevation at ``count`` azimuths, the first of them true north."""
-        light, azimuths = self.job.engine.light, np.arange(count) * 360 / count
+        light, azimuths = self.run.engine.light, np.arange(count) * 360 / count
         height = light.surface.options.height
-        found = skyline(self.job.engine.terrain, place.row, place.col, light.sun, height, azimuths)
+        found = skyline(self.run.engine.terrain, place.row, place.col, light.sun, height, azimuths)
         assert found is not None
         return found[1].astype(np.float32)
 
     @cached_property
     def daylight(self) -> Daylight:
-        light = self.job.engine.light
+        light = self.run.engine.light
         middle = float(light.geometry.centre.longitude)
         return Daylight(self.spans("daily"), light.timeline.clock, light.sun.sun_model, middle)
 
     def events(self, place: Place, profile: np.ndarray) -> np.ndarray:
-        lon, lat = self.job.engine.terrain.dem.grid.lonlat(place.row, place.col)
+        lon, lat = self.run.engine.terrain.dem.grid.lonlat(place.row, place.col)
         return self.daylight.events(float(lon), float(lat), profile)
 
 
-def at_points(dem: Any, points: Any, period: str = "hourly", **options: Any) -> xr.Dataset:
-    """The series of the cells under some points, as a Dataset (time, point).
-
-    Parameters
-    ----------
-    points : a CSV or GeoJSON file, a (lon, lat) pair, a list of pairs, a dict from names to
-        pairs, or a DataFrame. One outside the DEM or on nodata is left out with a warning.
-    period, **options : as for :func:`insolation`.
-    """
-    period = choice(period, "period", PERIODS)
-    chosen = Points.of(dem, points, [period], options)
-    job, found = chosen.job, chosen.each(chosen.values)
-    clock, variables = job.timeline.clock.name, {}
-    for layer in job.engine.layers:
+def series_dataset(chosen: Points) -> xr.Dataset:
+    """Each layer as (time, point), for the run's one period."""
+    run, found = chosen.run, chosen.each(chosen.values)
+    (period,) = run.periods
+    clock, variables = run.timeline.clock.name, {}
+    for layer in run.engine.layers:
         own = period if LAYERS[layer].sums else None
         values = np.stack([series[own, layer] for series in found], 1)
-        attrs = cf.layer_attrs(LAYERS[layer].title, job.units(layer), own, clock)
+        attrs = cf.layer_attrs(LAYERS[layer].title, run.units(layer), own, clock)
         variables[layer] = (
             (("time", "point"), values, attrs) if own else ("point", values[0], attrs)
         )
-    times = cf.time_coords(chosen.spans(period), clock) if job.engine.timed_layers else {}
+    times = cf.time_coords(chosen.spans(period), clock) if run.engine.timed_layers else {}
     return cf.dataset(variables, chosen.coords | times, period, clock)
 
 
-def horizon(
-    dem: Any, points: Any, *, azimuths: int = PROFILE_AZIMUTHS, **options: Any
-) -> xr.DataArray:
-    """The skyline's elevation in degrees, never below 0, as a DataArray (point, azimuth).
-
-    ``azimuths`` directions are evenly spaced, clockwise from true north. ``height``,
-    ``max_distance`` and the input options of :func:`insolation` apply.
-    """
+def horizon_array(chosen: Points) -> xr.DataArray:
     import xarray as xr
 
-    chosen = Points.of(dem, points, None, options | {"azimuths": azimuths})
-    count = chosen.job.engine.light.sun.azimuths
+    count = chosen.run.engine.light.sun.azimuths
     profiles = np.stack(chosen.each(lambda place: chosen.skyline(place, count)))
     around = "azimuth", np.arange(count) * 360 / count, {"units": "degree"}
     attrs = {"long_name": "Elevation of the horizon", "units": "degree"}
@@ -190,15 +171,9 @@ def horizon(
     return xr.DataArray(profiles, coords, ("point", "azimuth"), "horizon", attrs)
 
 
-def sun_times(dem: Any, points: Any, **options: Any) -> xr.Dataset:
-    """When each day's sun first and last shows over the terrain, as a Dataset (time, point).
-
-    ``first_sun`` and ``last_sun`` are readings of the run's clock, NaT on a day without sun.
-    ``sunrise`` and ``sunset`` are those over a level horizon, NaT in polar day and night.
-    """
-    chosen = Points.of(dem, points, ["daily"], options)
+def sun_times_dataset(chosen: Points) -> xr.Dataset:
     found = np.stack(chosen.each(lambda place: chosen.events(place, chosen.skyline(place))), -1)
-    clock = chosen.job.timeline.clock.name
+    clock = chosen.run.timeline.clock.name
     variables = {
         name: (("time", "point"), times) for name, times in zip(EVENTS, found, strict=True)
     }

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import os
 from pathlib import Path
 from typing import Any
 
@@ -12,14 +11,13 @@ import pandas as pd
 from terrain_sun._version import __version__
 from terrain_sun.analysis.daylight import EVENTS
 from terrain_sun.analysis.points import PROFILE_AZIMUTHS, Points
+from terrain_sun.base.progress import Listener, counter
+from terrain_sun.dem.shapes.places import Place
 from terrain_sun.engine.core import Maps
 from terrain_sun.engine.layers import column_name
-from terrain_sun.files.folder import small_results
-from terrain_sun.files.products import offset_text
-from terrain_sun.progress import COMPILING, Listener, counter
-from terrain_sun.tables.places import Place
+from terrain_sun.output.folder import small_results
+from terrain_sun.output.products import offset_text
 from terrain_sun.tables.write import safe_file_names, write_csv
-from terrain_sun_kernels.compiling import on_first_compile
 
 
 def _long(chosen: Points, shared: dict[str, Any], own: dict[str, Any]) -> pd.DataFrame:
@@ -34,14 +32,14 @@ def _long(chosen: Points, shared: dict[str, Any], own: dict[str, Any]) -> pd.Dat
 
 def _columns(chosen: Points, found: list[Maps], period: str | None) -> dict[str, np.ndarray]:
     return {
-        column_name(layer, chosen.job.units(layer)): np.stack([one[period, layer] for one in found])
-        for layer in chosen.job.engine.layers
+        column_name(layer, chosen.run.units(layer)): np.stack([one[period, layer] for one in found])
+        for layer in chosen.run.engine.layers
         if (period, layer) in found[0]
     }
 
 
 def _series(chosen: Points, found: list[Maps], period: str) -> pd.DataFrame:
-    clock, spans = chosen.job.timeline.clock.name, chosen.spans(period)
+    clock, spans = chosen.run.timeline.clock.name, chosen.spans(period)
     times = [f"{span.label:%Y-%m-%d}" for span in spans]
     if period == "hourly":  # with the offset, which tells the two hours of a clock change apart
         offsets = ["" if clock == "solar" else offset_text(span, clock)[3:] for span in spans]
@@ -62,7 +60,7 @@ def _sun_times(chosen: Points, events: np.ndarray) -> pd.DataFrame:
     known, codes = np.unique(np.nan_to_num(seconds, nan=-1).astype(int), return_inverse=True)
     texts = [f"{s // 3600:02}:{s // 60 % 60:02}:{s % 60:02}" * (s >= 0) for s in known.tolist()]
     times = np.array(texts, object)[codes.reshape(seconds.shape)]
-    shared = {"date": days.astype(str), "clock": [chosen.job.timeline.clock.name] * len(days)}
+    shared = {"date": days.astype(str), "clock": [chosen.run.timeline.clock.name] * len(days)}
     return _long(chosen, shared, {name: times[:, k] for k, name in enumerate(EVENTS)})
 
 
@@ -71,7 +69,7 @@ def _draw(
 ) -> None:
     from terrain_sun.analysis.sun_chart import SunChart
 
-    light, done = chosen.job.engine.light, counter(tell, "Drawing", len(paths))
+    light, done = chosen.run.engine.light, counter(tell, "Drawing", len(paths))
     sides = {place.latitude < 0 for place in chosen.places}
     charts = {south: SunChart(light.timeline.clock, light.sun.sun_model, south) for south in sides}
     for path, place, profile in zip(paths, chosen.places, profiles, strict=True):
@@ -79,57 +77,42 @@ def _draw(
         done()
 
 
-def write_points(
-    dem: Any,
-    points: Any,
-    output: str | os.PathLike[str],
-    *,
-    periods: Any = None,
-    charts: bool = True,
-    overwrite: bool = False,
-    progress: Listener | None = None,
-    **options: Any,
+def write_folder(
+    chosen: Points, output: Path, charts: bool, overwrite: bool, inputs: list[Any], tell: Listener
 ) -> dict[str, Any]:
-    """Write series, sun times, horizons and charts: the twin of ``terrain-sun points``.
+    """Returns what points.json holds. None of ``inputs`` is written over."""
+    run, stems = chosen.run, safe_file_names(place.name for place in chosen.places)
+    timed = run.periods if run.engine.timed_layers else ()
+    tables = [f"{name}.csv" for name in (*timed, "places", "sun_times", "horizon")]
+    uploads = [f"pvgis/{stem}.txt" for stem in stems]
+    pictures = [f"charts/{stem}.png" for stem in stems if charts]
+    record = {
+        "version": __version__,
+        **run.record,
+        "notes": list(run.notes),
+        "clock": run.timeline.clock.name,
+        "points": len(chosen.places),
+        "left_out": chosen.problems,
+        "files": [*tables, *uploads, *pictures],
+    }
+    with small_results(output, "points.json", record, overwrite, inputs) as folder:
 
-    ``points`` and ``options`` are as for :func:`at_points`. Returns what ``points.json`` holds.
-    """
-    tell = progress or (lambda _: None)
-    with on_first_compile(lambda: tell(COMPILING)):
-        chosen = Points.of(dem, points, periods, options, also=("daily", "hourly"))
-        job, stems = chosen.job, safe_file_names(place.name for place in chosen.places)
-        timed = job.periods if job.engine.timed_layers else ()
-        tables = [f"{name}.csv" for name in (*timed, "places", "sun_times", "horizon")]
-        uploads = [f"pvgis/{stem}.txt" for stem in stems]
-        pictures = [f"charts/{stem}.png" for stem in stems if charts]
-        record = {
-            "version": __version__,
-            **job.record,
-            "notes": list(job.notes),
-            "clock": job.timeline.clock.name,
-            "points": len(chosen.places),
-            "left_out": chosen.problems,
-            "files": [*tables, *uploads, *pictures],
-        }
-        inputs = [points, options.get("weather")]
-        with small_results(Path(output), "points.json", record, overwrite, inputs) as folder:
+        def compute(place: Place) -> tuple[Maps, np.ndarray, np.ndarray]:
+            profile = chosen.skyline(place)
+            return chosen.values(place), profile, chosen.events(place, profile)
 
-            def compute(place: Place) -> tuple[Maps, np.ndarray, np.ndarray]:
-                profile = chosen.skyline(place)
-                return chosen.values(place), profile, chosen.events(place, profile)
-
-            done = counter(tell, "Computing", len(stems))
-            found, profiles, events = zip(*chosen.each(compute, done), strict=True)
-            for period in timed:
-                write_csv(folder / f"{period}.csv", _series(chosen, list(found), period))
-            write_csv(folder / "places.csv", _places(chosen, list(found), stems))
-            write_csv(folder / "sun_times.csv", _sun_times(chosen, np.stack(events)))
-            around = {"azimuth_deg": np.arange(PROFILE_AZIMUTHS) * 360 // PROFILE_AZIMUTHS}
-            heights = {"horizon_deg": np.round(profiles, 3)}
-            write_csv(folder / "horizon.csv", _long(chosen, around, heights))
-            # PVGIS takes a height a line, evenly spaced clockwise from north.
-            for name, profile in zip(uploads, profiles, strict=True):
-                np.savetxt(folder / name, profile, "%.1f")
-            if charts:
-                _draw(chosen, [folder / name for name in pictures], profiles, tell)
+        done = counter(tell, "Computing", len(stems))
+        found, profiles, events = zip(*chosen.each(compute, done), strict=True)
+        for period in timed:
+            write_csv(folder / f"{period}.csv", _series(chosen, list(found), period))
+        write_csv(folder / "places.csv", _places(chosen, list(found), stems))
+        write_csv(folder / "sun_times.csv", _sun_times(chosen, np.stack(events)))
+        around = {"azimuth_deg": np.arange(PROFILE_AZIMUTHS) * 360 // PROFILE_AZIMUTHS}
+        heights = {"horizon_deg": np.round(profiles, 3)}
+        write_csv(folder / "horizon.csv", _long(chosen, around, heights))
+        # PVGIS takes a height a line, evenly spaced clockwise from north.
+        for name, profile in zip(uploads, profiles, strict=True):
+            np.savetxt(folder / name, profile, "%.1f")
+        if charts:
+            _draw(chosen, [folder / name for name in pictures], profiles, tell)
     return record

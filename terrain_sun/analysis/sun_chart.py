@@ -13,9 +13,9 @@ from matplotlib.figure import Figure
 from matplotlib.image import imsave
 from matplotlib.patches import Polygon
 
+from terrain_sun.dem.shapes.places import Place
 from terrain_sun.sun.clock import MEAN_YEAR, Clock
 from terrain_sun.sun.ephemeris import angles, earth_fixed, ephemeris, local_axes
-from terrain_sun.tables.places import Place
 
 _RISING, _FALLING, _HOURS, _TERRAIN = "#d95f02", "#1f78b4", "#777777", "#5b5348"
 _COMPASS = ("N", "NE", "E", "SE", "S", "SW", "W", "NW")

@@ -4,9 +4,9 @@ from __future__ import annotations
 
 import numpy as np
 
+from terrain_sun.base.errors import InputError, warn
 from terrain_sun.dem.grid import Window
-from terrain_sun.dem.raster import Raster
-from terrain_sun.errors import InputError, warn
+from terrain_sun.dem.rasters.raster import Raster
 
 _WHOLE = 1 << 20  # rasters of up to so many cells are read whole
 _SEARCHED = 50_000_000  # and up to so many are searched for one valid cell
@@ -43,7 +43,7 @@ def sample(raster: Raster) -> np.ndarray:
         if (valid := ~np.isnan(part := raster.read(window))).any():
             return part[valid]
     raise InputError(
-        f"{raster.name} has no valid cell, only nodata: check the file, --band and --nodata."
+        f"{raster.name} has no valid cell, only nodata: check the file, `band` and `nodata`."
     )
 
 
@@ -62,17 +62,17 @@ def doubt_heights(raster: Raster, heights: np.ndarray, sea_level: float | None) 
     elif low < _EARTHLY[0] or high > _EARTHLY[1]:
         warn(
             f"{name} has heights from {low:.0f} to {high:.0f} m, beyond any on the Earth: if they "
-            "are in feet or centimetres give --z-unit, and for a fill value --nodata."
+            "are in feet or centimetres give `z_unit`, and for a fill value `nodata`."
         )
     elif sea_level is None and (share := np.mean(heights < _LOWEST_LAND)) > 0.005:
         warn(
             f"{name} seems to hold the sea floor ({share:.0%} of it is lower than any land, down "
-            f"to {low:.0f} m): give --sea-level 0 to put the water's surface there."
+            f"to {low:.0f} m): give `sea_level=0` to put the water's surface there."
         )
     elif low == 0 and _zero_stands_apart(heights):
         warn(
             f"{name} has cells at exactly 0 m, far below all its other ground: if they are "
-            "voids, give --nodata 0."
+            "voids, give `nodata=0`."
         )
 
 

@@ -11,10 +11,11 @@ from weakref import WeakValueDictionary
 import numpy as np
 from pyproj import CRS
 
-from terrain_sun.dem import axes, georef
+from terrain_sun.base.errors import InputError
+from terrain_sun.dem import georef
 from terrain_sun.dem.grid import Grid, Window
-from terrain_sun.dem.source import Dem, InputOptions, open_source
-from terrain_sun.errors import InputError
+from terrain_sun.dem.rasters import axes
+from terrain_sun.dem.source import Dem
 
 if TYPE_CHECKING:
     import xarray as xr
@@ -24,43 +25,12 @@ _ATTRS = {"long_name": "elevation", "standard_name": "surface_altitude", "units"
 _OPENED: WeakValueDictionary[str, Dem] = WeakValueDictionary()
 
 
-def open_dem(
-    dem: Any,
-    *,
-    crs: Any = None,
-    band: int | None = None,
-    variable: str | None = None,
-    nodata: Any = None,
-    z_unit: str | None = None,
-    sea_level: float | None = None,
-) -> xr.DataArray:
-    """Open a DEM lazily, as heights in metres on its own grid.
-
-    Parameters
-    ----------
-    dem
-        A raster that GDAL reads, a list or a folder of tiles, or a DataArray.
-    crs
-        The CRS, where the DEM declares none or a wrong one.
-    band, variable
-        Which band (from 1), or which NetCDF variable, holds the heights.
-    nodata
-        A stored value, or several, that marks voids although the DEM does not say so.
-    z_unit
-        The unit of the stored heights: ``m``, ``ft``, ``us-ft``, ``dm``, ``cm``, ``mm`` or ``km``.
-    sea_level
-        Lower ground is lifted to this height [m].
-
-    Returns
-    -------
-    xarray.DataArray
-        float32 with dimensions (y, x), NaN on voids, and rioxarray's georeferencing.
-    """
+def lazy_heights(source: Dem) -> xr.DataArray:
+    """The heights in metres, read only when they are computed."""
     import dask.array as da
     import rioxarray  # noqa: F401 - gives the result its .rio accessor
     import xarray as xr
 
-    source = open_source(dem, InputOptions(crs, band, variable, nodata, z_unit, sea_level))
     name = f"dem-{uuid.uuid4().hex}"
     _OPENED[name] = source
     meta = np.empty((0, 0), np.float32)
@@ -139,7 +109,7 @@ def _axis_attrs(grid: Grid) -> dict[str, dict[str, str]]:
 
 def grid_of(array: xr.DataArray) -> Grid:
     """The grid that an array's coordinates describe, however it was cut, thinned or flipped."""
-    from terrain_sun.dem.arrayband import find_dims
+    from terrain_sun.dem.rasters.arrayband import find_dims
 
     name = "the DataArray"
     dims = find_dims(array, name)

@@ -3,14 +3,13 @@
 from __future__ import annotations
 
 from functools import lru_cache
-from typing import Any
 
 import numpy as np
 from pyproj import CRS, Transformer
-from pyproj.exceptions import CRSError, ProjError
+from pyproj.exceptions import ProjError
 
+from terrain_sun.base.errors import InputError, warn
 from terrain_sun.dem.grid import Grid
-from terrain_sun.errors import InputError, OptionError, warn
 
 MOST_CELLS = 10**12
 LONGEST_SIDE = 10**7
@@ -19,31 +18,20 @@ EARTH_RADIUS = 6_371_000.0
 _FAR_DEGREES = 20  # outside a CRS's area of use
 
 
-def parse_crs(value: Any, what: str = "--crs") -> CRS:
-    try:
-        return CRS.from_user_input(value.strip() if isinstance(value, str) else value)
-    except (CRSError, TypeError, ValueError):
-        shown = " ".join(str(value).split())[:60]
-        raise OptionError(
-            f"{what} {shown!r} is not a known CRS: give a code such as EPSG:32632, WKT, "
-            "or a PROJ string."
-        ) from None
-
-
 def horizontal(crs: CRS | None, name: str) -> CRS:
     """The 2-D part of a CRS, which must place a map on the Earth."""
     if crs is None:
-        raise InputError(f"{name} has no CRS: give it with --crs, such as --crs EPSG:32632.")
+        raise InputError(f"{name} has no CRS: give it with `crs`, such as `crs='EPSG:32632'`.")
     flat = crs.to_2d() if len(crs.axis_info) > 2 else crs
     if not (flat.is_geographic or flat.is_projected) or flat.ellipsoid is None:
         raise InputError(
             f"The CRS of {name}, {crs.name}, does not place a map on the Earth: give a "
-            "geographic or projected one with --crs."
+            "geographic or projected one with `crs`."
         )
     if abs(flat.ellipsoid.semi_major_metre / EARTH_RADIUS - 1) > 0.01:
         raise InputError(
             f"The CRS of {name}, {crs.name}, is not on the Earth (its radius is "
-            f"{flat.ellipsoid.semi_major_metre / 1000:.0f} km): if that is a mistake, give --crs."
+            f"{flat.ellipsoid.semi_major_metre / 1000:.0f} km): if that is a mistake, give `crs`."
         )
     return flat
 
@@ -55,12 +43,6 @@ def same_crs(a: CRS, b: CRS) -> bool:
     # An ESRI .prj and an EPSG code may name one CRS in ways that PROJ does not equate.
     code = a.to_epsg()
     return code is not None and code == b.to_epsg()
-
-
-def crs_text(crs: CRS) -> str:
-    """The code of a CRS where it carries one, else its WKT."""
-    code = crs.to_json_dict().get("id")
-    return f"{code['authority']}:{code['code']}" if code else crs.to_wkt()
 
 
 def map_unit(crs: CRS) -> float:
@@ -104,20 +86,20 @@ def check_grid(grid: Grid, name: str) -> None:
     elif max(sides) <= 0.02 and np.abs(x).max() <= 360 and np.abs(y).max() <= 90:
         raise InputError(
             f"The coordinates of {name} ({span}) look like degrees, but its CRS, "
-            f"{grid.crs.name}, is projected: give the right one with --crs, such as EPSG:4326."
+            f"{grid.crs.name}, is projected: give the right one with `crs`, such as EPSG:4326."
         )
     else:
         possible = _projects_back(grid, x, y, name)
     if not possible:
         raise InputError(
             f"The coordinates of {name} ({span}) are impossible in its CRS, {grid.crs.name}: "
-            "give the right one with --crs."
+            "give the right one with `crs`."
         )
     metres = [side * map_unit(grid.crs) for side in sides]
     if min(metres) < CELL_METRES[0] or max(metres) > CELL_METRES[1]:
         raise InputError(
             f"The cells of {name} measure {metres[0]:.3g} x {metres[1]:.3g} m, beyond the limits "
-            "of 1 mm and 2,500 km: check its geotransform, and its CRS (--crs)."
+            "of 1 mm and 2,500 km: check its geotransform, and its CRS (`crs`)."
         )
 
 
@@ -146,6 +128,6 @@ def _projects_back(grid: Grid, x: np.ndarray, y: np.ndarray, name: str) -> bool:
         if not near.any():
             warn(
                 f"{name} lies at longitude {np.median(lon):.1f}, latitude {np.median(lat):.1f}, "
-                f"far from where {grid.crs.name} is used: if that is wrong, give --crs."
+                f"far from where {grid.crs.name} is used: if that is wrong, give `crs`."
             )
     return True

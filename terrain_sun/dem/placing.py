@@ -8,9 +8,9 @@ import numpy as np
 from pyproj import CRS, Transformer
 from pyproj.exceptions import ProjError
 
+from terrain_sun.base.errors import InputError
 from terrain_sun.dem import georef
 from terrain_sun.dem.grid import Grid, Window
-from terrain_sun.errors import InputError
 
 
 @lru_cache(maxsize=32)

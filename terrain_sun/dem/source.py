@@ -9,55 +9,12 @@ from typing import Any
 
 import numpy as np
 
+from terrain_sun.base.crs import crs_text, parse_crs
 from terrain_sun.dem import checks, georef
 from terrain_sun.dem.grid import Grid, Window
-from terrain_sun.dem.mosaic import open_raster
-from terrain_sun.dem.raster import Raster, Request
-from terrain_sun.dem.units import METRES_PER, unit_named
-from terrain_sun.errors import OptionError
-from terrain_sun.options import check_number, settle
-
-
-@dataclass(frozen=True)
-class InputOptions:
-    """``nodata`` is one stored number or several, void as well as those that the file declares."""
-
-    crs: Any = None
-    band: int | None = None
-    variable: str | None = None
-    nodata: Any = None
-    z_unit: str | None = None
-    sea_level: float | None = None
-
-    def __post_init__(self) -> None:
-        check_number(self, "band", 1, 65535, int)
-        check_number(self, "sea_level", -11_000, 9000)
-        if self.crs is not None:
-            settle(self, "crs", georef.crs_text(georef.parse_crs(self.crs)))
-        if self.variable is not None:
-            settle(self, "variable", str(self.variable))
-        if self.nodata is not None:
-            voids = _numbers(self.nodata)
-            settle(self, "nodata", voids[0] if len(voids) == 1 else ",".join(map(repr, voids)))
-        if self.z_unit is not None:
-            if (unit := unit_named(str(self.z_unit))) is None:
-                known = ", ".join(METRES_PER)
-                raise OptionError(f"Unknown --z-unit {self.z_unit!r}: choose from {known}.")
-            settle(self, "z_unit", unit)
-
-    @property
-    def voids(self) -> tuple[float, ...]:
-        return () if self.nodata is None else _numbers(self.nodata)
-
-
-def _numbers(given: Any) -> tuple[float, ...]:
-    try:
-        words = given.split(",") if isinstance(given, str) else np.ravel(given)
-        if len(words):
-            return tuple(float(word) for word in words)
-    except (TypeError, ValueError):
-        pass
-    raise OptionError(f"Cannot read --nodata {given!r}: give a number, or several with commas.")
+from terrain_sun.dem.rasters.mosaic import open_raster
+from terrain_sun.dem.rasters.raster import Raster, Request
+from terrain_sun.options.dem import InputOptions
 
 
 @dataclass(frozen=True, eq=False)
@@ -91,7 +48,7 @@ class Dem:
         return {
             "name": self.name,
             "paths": list(self.paths),
-            "crs": georef.crs_text(grid.crs),
+            "crs": crs_text(grid.crs),
             "shape": [grid.height, grid.width],
             "transform": list(grid.transform[:6]),
             "height_unit": self.raster.unit,
@@ -115,7 +72,7 @@ def open_source(dem: Any, options: InputOptions) -> Dem:
         if (known := source_of(dem)) is not None:
             levels = [level for level in (known.sea_level, options.sea_level) if level is not None]
             return Dem(known.raster, max(levels, default=None))
-    crs = None if options.crs is None else georef.parse_crs(options.crs)
+    crs = None if options.crs is None else parse_crs(options.crs)
     request = Request(crs, options.band, options.variable, options.voids, options.z_unit)
     raster = open_raster(dem, request)
     georef.check_grid(raster.grid, raster.name)

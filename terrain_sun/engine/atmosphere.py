@@ -15,7 +15,7 @@ from terrain_sun.engine.paths import Path
 from terrain_sun.sky.interface import Sky
 
 if TYPE_CHECKING:
-    from terrain_sun.dem.overlay import Overlay
+    from terrain_sun.dem.terrain.overlay import Overlay
 
 ALBEDO = 0.2
 

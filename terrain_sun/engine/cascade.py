@@ -7,8 +7,8 @@ import math
 import numpy as np
 
 from terrain_sun.dem.grid import Window
-from terrain_sun.dem.terrain import Terrain
-from terrain_sun.options import SunOptions
+from terrain_sun.dem.terrain.pyramid import Terrain
+from terrain_sun.options.sun import SunOptions
 from terrain_sun_kernels import horizon
 from terrain_sun_kernels.horizon import LEVEL
 from terrain_sun_kernels.lanes import LANES, aligned, padded

@@ -9,19 +9,19 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from terrain_sun.dem.grid import Window
-from terrain_sun.dem.terrain import Terrain
+from terrain_sun.dem.terrain.pyramid import Terrain
 from terrain_sun.engine.atmosphere import Part
 from terrain_sun.engine.cascade import Cascade, reach_of
 from terrain_sun.engine.lattice import Lattice, Node, Share
 from terrain_sun.engine.layers import LAYERS, Sums, aspect, derive, slope, sums_needed
 from terrain_sun.engine.light import Light, Source
-from terrain_sun.engine.survey import Lie, Survey, widened
+from terrain_sun.engine.survey import Slopes, Survey, widened
 from terrain_sun.sun.timeline import Batch
 from terrain_sun_kernels.lanes import aligned
 from terrain_sun_kernels.sums import add_products
 
 if TYPE_CHECKING:
-    from terrain_sun.dem.area import Area
+    from terrain_sun.dem.shapes.area import Area
 
 Maps = dict[tuple[str | None, str], np.ndarray]
 """(time, row, column) on the DEM's own grid, by period and layer; None is no period."""
@@ -104,7 +104,7 @@ class Engine:
         survey = Survey(window, wanted)
         if not wanted.any():
             return survey
-        lie = Lie(terrain, window)
+        lie = Slopes(terrain, window)
         survey.normals = lie.normals
         views = bool(self.sums_needed & {"diffuse", "reflected"}) or "sky_view" in self.layers
         if not (views or self.sums_needed):

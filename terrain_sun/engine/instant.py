@@ -9,12 +9,12 @@ import numpy as np
 
 from terrain_sun.dem.geometry import Frames
 from terrain_sun.dem.grid import Window
-from terrain_sun.dem.terrain import Terrain
+from terrain_sun.dem.terrain.pyramid import Terrain
 from terrain_sun.engine.cascade import Cascade, reach_of
 from terrain_sun.engine.rays import Rays, are_short
 from terrain_sun.engine.surfaces import Surface
-from terrain_sun.engine.survey import Lie, widened
-from terrain_sun.options import SunOptions
+from terrain_sun.engine.survey import Slopes, widened
+from terrain_sun.options.sun import SunOptions
 from terrain_sun.sun.moment import Moment
 from terrain_sun_kernels import surface
 from terrain_sun_kernels.lanes import LANES
@@ -56,7 +56,7 @@ class Instant:
 
     def _normals(self, window: Window) -> np.ndarray:
         if self.surface.is_ground:
-            return Lie(self.terrain, window).normals
+            return Slopes(self.terrain, window).normals
         x, y, z = self.terrain.geometry.field(widened(window), lambda frames: frames.pole)
         x, y = np.stack([x, y]) / np.maximum(np.hypot(x, y), np.float32(1e-20))
         poses = (self.surface.poses(south)[..., None] for south in (True, False))

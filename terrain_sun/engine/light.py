@@ -9,14 +9,14 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from terrain_sun.cache import Cache
+from terrain_sun.base.cache import Cache
 from terrain_sun.dem.geometry import Geometry
 from terrain_sun.engine.atmosphere import Atmosphere, Part
 from terrain_sun.engine.lattice import Node
 from terrain_sun.engine.paths import Path, Site, Steps
 from terrain_sun.engine.surfaces import Facet, Surface
 from terrain_sun.engine.tables import Arcs, Table, dome
-from terrain_sun.options import SunOptions
+from terrain_sun.options.sun import SunOptions
 from terrain_sun.sun.ephemeris import DAY, ephemeris
 from terrain_sun.sun.timeline import Batch, Timeline
 

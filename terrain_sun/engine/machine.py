@@ -6,8 +6,8 @@ import math
 from dataclasses import dataclass
 from pathlib import Path
 
-from terrain_sun.errors import OptionError
-from terrain_sun.options import MachineOptions
+from terrain_sun.base.errors import OptionError
+from terrain_sun.options.machine import MachineOptions
 
 _MB = 1_000_000
 _PROGRAM = 400 * _MB  # Python, the libraries, the kernels and GDAL's cache
@@ -59,11 +59,11 @@ class Machine:
         size = options.chunk_size or _CHUNK
         if tile(size) > room:
             least = math.ceil((memory - room + tile(size)) / (50 * _MB)) * 50
-            given = "--memory" if options.memory else "The free memory,"
-            smaller = ", or a smaller --chunk-size" if size > 256 else ""
+            given = "`memory`" if options.memory else "The free memory,"
+            smaller = ", or a smaller `chunk_size`" if size > 256 else ""
             raise OptionError(
                 f"{given} {memory / _MB:.0f}MB is too small for one tile: "
-                f"give --memory {least}MB or more{smaller}."
+                f"give `memory='{least}MB'` or more{smaller}."
             )
         workers = min(workers, room // tile(size))
         # Half of what is left stays free, for what the allocator holds on to.

@@ -8,7 +8,7 @@ from functools import cached_property
 import numpy as np
 
 from terrain_sun.dem.geometry import Geometry
-from terrain_sun.options import SunOptions
+from terrain_sun.options.sun import SunOptions
 from terrain_sun.sky.interface import Conditions
 from terrain_sun.sun.clock import Clock
 from terrain_sun.sun.ephemeris import angles, earth_fixed, ephemeris, local_axes

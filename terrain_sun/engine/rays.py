@@ -9,7 +9,7 @@ import numpy as np
 
 from terrain_sun.dem.geometry import Frames
 from terrain_sun.dem.grid import Window
-from terrain_sun.dem.terrain import Terrain
+from terrain_sun.dem.terrain.pyramid import Terrain
 from terrain_sun.engine.cascade import GREATEST_RELIEF
 from terrain_sun_kernels import shade
 from terrain_sun_kernels.lanes import LANES

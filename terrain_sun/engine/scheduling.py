@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import Any
 
 from terrain_sun._version import __version__
-from terrain_sun.errors import OptionError, RunError
+from terrain_sun.base.errors import OptionError, RunError
 
 _PATIENCE = 10  # seconds to wait for a scheduler, and again for its first worker
 
@@ -91,7 +91,7 @@ class Runner:
         except (KilledWorker, CancelledError) as error:
             raise RunError(
                 f"The cluster gave up ({type(error).__name__}): see to its scheduler and its "
-                "workers' memory, then go on with --resume."
+                "workers' memory, then go on with `resume=True`."
             ) from error
         finally:
             for future in futures:
@@ -124,7 +124,7 @@ def _connect(address: str) -> Iterator[Any]:
     except (OSError, ValueError, RuntimeError) as error:
         raise OptionError(
             f"Cannot reach a dask scheduler at {address!r}: start one with `dask scheduler` and "
-            "give its address, or leave --scheduler out to run on this machine."
+            "give its address, or leave `scheduler` out to run on this machine."
         ) from error
     with client:
         try:

@@ -2,28 +2,28 @@
 
 from __future__ import annotations
 
-from dataclasses import asdict, dataclass, field, fields
+from dataclasses import dataclass, field, fields
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from terrain_sun.dem.source import InputOptions
-from terrain_sun.dem.terrain import Terrain
+from terrain_sun.base.errors import OptionError
+from terrain_sun.dem.terrain.pyramid import Terrain
 from terrain_sun.engine.atmosphere import ALBEDO, Atmosphere
-from terrain_sun.errors import OptionError
-from terrain_sun.options import SkyOptions, SunOptions, flag
+from terrain_sun.options.checks import monthly_values
+from terrain_sun.options.run import RunOptions
+from terrain_sun.options.sky import RealSkyOptions
+from terrain_sun.options.sun import SunOptions
+from terrain_sun.options.weather import StationOptions
 from terrain_sun.sky.catalogue import SKY_PARAMETERS, make_sky, warn_outside_range
-from terrain_sun.sky.twelve import twelve
-from terrain_sun.station.options import StationOptions
 from terrain_sun.sun.timeline import Timeline
 
 _SPREADING = ("profile", "split")
 _USED_BY = {
-    "weather": tuple(f.name for f in fields(StationOptions)),
+    "weather": ("lat", "lon", *(f.name for f in fields(StationOptions))),
     "clearness": _SPREADING,
     "sunshine": ("sunshine_model", "sunshine_units", "angstrom", *_SPREADING),
 }
-PARAMETERS = tuple(dict.fromkeys([*SKY_PARAMETERS, *(n for ns in _USED_BY.values() for n in ns)]))
 
 
 class View(NamedTuple):
@@ -47,7 +47,7 @@ class ChosenSky:
 
 def _refuse_unused(given: dict[str, Any], used: tuple[str, ...], sky: str) -> None:
     for name in given.keys() - set(used):
-        raise OptionError(f"{sky} does not use {flag(name)}: leave it out, or choose another sky.")
+        raise OptionError(f"{sky} does not use `{name}`: leave it out, or choose another sky.")
 
 
 def _is_raster(albedo: Any) -> bool:
@@ -58,41 +58,31 @@ def _is_raster(albedo: Any) -> bool:
     return bool(set(albedo) - set("0123456789.,;+-e "))
 
 
-def choose_sky(
-    options: SkyOptions,
-    parameters: dict[str, Any],
-    terrain: Terrain,
-    inputs: InputOptions,
-    timeline: Timeline,
-    sun: SunOptions,
-) -> ChosenSky:
-    kind = next((name for name in _USED_BY if getattr(options, name) is not None), None)
-    place = {
-        name: value for name in ("lat", "lon") if (value := getattr(options, name)) is not None
-    }
+def choose_sky(run_options: RunOptions, terrain: Terrain, timeline: Timeline) -> ChosenSky:
+    options, real, inputs = run_options.sky, run_options.real_sky, run_options.input
+    parameters = run_options.sky_parameters()
+    kind = next((name for name in _USED_BY if getattr(real, name) is not None), None)
     if kind is None:
         sky = make_sky(
             "potential" if options.sky is None else options.sky,
             **{name: value for name, value in parameters.items() if name in SKY_PARAMETERS},
         )
-        _refuse_unused(parameters | place, tuple(SKY_PARAMETERS), f"--sky {sky.name}")
+        _refuse_unused(parameters, tuple(SKY_PARAMETERS), f"`sky={sky.name!r}`")
         if sky.name == "potential" and isinstance(options.sky, str | None):
             unused = {n: 1 for n in ("albedo", "diffuse_model") if getattr(options, n) is not None}
-            _refuse_unused(unused, (), "--sky potential")
+            _refuse_unused(unused, (), "`sky='potential'`")
             return ChosenSky(Atmosphere(), {"sky": "potential"})
     else:
-        _refuse_unused(
-            parameters | ({} if kind == "weather" else place), _USED_BY[kind], flag(kind)
-        )
+        _refuse_unused(parameters, _USED_BY[kind], f"`{kind}`")
 
     raster = None
     albedo: tuple[float, ...] = (ALBEDO,) * 12
     if _is_raster(options.albedo):
-        from terrain_sun.dem.overlay import open_overlay
+        from terrain_sun.dem.terrain.overlay import open_overlay
 
         raster = open_overlay(options.albedo, "albedo", terrain.dem, inputs)
     elif options.albedo is not None:
-        albedo = twelve(options.albedo, "--albedo", 0, 1)
+        albedo = monthly_values(options.albedo, "albedo", 0, 1)
     model = options.diffuse_model or "isotropic"
     chosen = ChosenSky(
         Atmosphere(),
@@ -100,9 +90,9 @@ def choose_sky(
     )
     weights = None
     if kind == "weather":
-        weather = _weather(options, StationOptions(**parameters), terrain, timeline, sun, albedo)
+        weather = _weather(real, run_options.station, terrain, timeline, run_options.sun, albedo)
         skies, weights = tuple(weather.skies), weather.weights
-        chosen.options |= {"sky": "weather", **asdict(StationOptions(**parameters))}
+        chosen.options |= {"sky": "weather", **run_options.station.record()}
         chosen.repeatable, chosen.details, chosen.notes = False, weather.describe(), weather.notes
     else:
         if kind is None:
@@ -115,9 +105,9 @@ def choose_sky(
             from terrain_sun.sky.monthly import clearness_sky, sunshine_sky
 
             if kind == "clearness":
-                sky = clearness_sky(options.clearness, **parameters)
+                sky = clearness_sky(real.clearness, **parameters)
             else:
-                sky = sunshine_sky(options.sunshine, albedo=albedo, **parameters)
+                sky = sunshine_sky(real.sunshine, albedo=albedo, **parameters)
         skies = (sky,)
         chosen.options |= {"sky": sky.name, **sky.settings}
     chosen.atmosphere = Atmosphere(
@@ -127,16 +117,16 @@ def choose_sky(
 
 
 def _weather(
-    options: SkyOptions,
+    options: RealSkyOptions,
     reading: StationOptions,
     terrain: Terrain,
     timeline: Timeline,
     sun: SunOptions,
     albedo: tuple[float, ...],
 ) -> Any:
+    from terrain_sun.dem.shapes.places import read_places
     from terrain_sun.engine.skyline import skyline
-    from terrain_sun.sky.measured import weather_skies
-    from terrain_sun.tables.places import read_places
+    from terrain_sun.weather.skies.measured import weather_skies
 
     def view(lon: float, lat: float) -> View | None:
         places, _ = read_places([(lon, lat)], terrain.dem.grid)

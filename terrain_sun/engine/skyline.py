@@ -5,10 +5,10 @@ from __future__ import annotations
 import numpy as np
 
 from terrain_sun.dem.grid import Window
-from terrain_sun.dem.terrain import Terrain
+from terrain_sun.dem.terrain.pyramid import Terrain
 from terrain_sun.engine.cascade import NEAR, Cascade, reach_of
 from terrain_sun.engine.paths import Site
-from terrain_sun.options import SunOptions
+from terrain_sun.options.sun import SunOptions
 
 
 def skyline(

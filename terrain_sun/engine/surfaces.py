@@ -10,7 +10,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from terrain_sun.options import SurfaceOptions
+from terrain_sun.options.surface import SurfaceOptions
 
 TRIAL_TILTS = np.arange(0.0, 91.0, 10.0)
 _ROLL_STEP, _TILT_STEP, _TURN_STEP = 15, 30, 30

@@ -8,7 +8,7 @@ import numpy as np
 
 from terrain_sun.dem.geometry import Geometry, stretch
 from terrain_sun.dem.grid import Window
-from terrain_sun.dem.terrain import Terrain
+from terrain_sun.dem.terrain.pyramid import Terrain
 from terrain_sun.engine.atmosphere import Part
 from terrain_sun.engine.cascade import Cascade
 from terrain_sun.engine.lattice import Node, Share
@@ -41,7 +41,7 @@ class Survey:
         return self.horizons.nbytes + self.normals.nbytes + self.views.nbytes
 
 
-class Lie:
+class Slopes:
     """Gradients, cell sizes and normals of a window."""
 
     def __init__(self, terrain: Terrain, window: Window) -> None:

@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 from numpy.typing import ArrayLike
 
-from terrain_sun.errors import OptionError
+from terrain_sun.base.errors import OptionError
 
 
 def within(name: str, values: ArrayLike, low: float, high: float) -> np.ndarray:

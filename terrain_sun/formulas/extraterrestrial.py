@@ -8,9 +8,9 @@ from __future__ import annotations
 import numpy as np
 from numpy.typing import ArrayLike
 
-from terrain_sun.errors import OptionError
+from terrain_sun.base.constants import SOLAR_CONSTANT
+from terrain_sun.base.errors import OptionError
 from terrain_sun.formulas._day import half_arc, hour_angle, zenith_terms
-from terrain_sun.sun.ephemeris import SOLAR_CONSTANT
 
 _REPRESENTATIVE = {
     "klein": (17, 47, 75, 105, 135, 162, 198, 228, 258, 288, 318, 344),

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from terrain_sun.errors import InputError
+from terrain_sun.base.errors import InputError
 from terrain_sun.formulas._day import ratio
 
 

@@ -9,8 +9,8 @@ import pkgutil
 from collections.abc import Callable, Iterable
 from typing import Any
 
-from terrain_sun.errors import OptionError, warn
-from terrain_sun.options import choice, flag
+from terrain_sun.base.errors import OptionError, warn
+from terrain_sun.options.checks import choice
 from terrain_sun.sky import models
 from terrain_sun.sky.custom import custom_sky
 from terrain_sun.sky.interface import Sky
@@ -28,8 +28,8 @@ SKY_PARAMETERS = tuple(dict.fromkeys(name for names in _TAKES.values() for name 
 def _refuse(unused: Iterable[str], subject: str) -> None:
     for parameter in unused:
         users = " or ".join(name for name, taken in _TAKES.items() if parameter in taken)
-        other = f", or choose --sky {users}" if users else ""
-        raise OptionError(f"{subject} does not use {flag(parameter)}: leave it out{other}.")
+        other = f", or choose `sky` {users}" if users else ""
+        raise OptionError(f"{subject} does not use `{parameter}`: leave it out{other}.")
 
 
 def make_sky(sky: Any, **parameters: Any) -> Sky:
@@ -39,7 +39,7 @@ def make_sky(sky: Any, **parameters: Any) -> Sky:
         _refuse(given, "A sky of your own")
         return custom_sky(sky)
     name = choice(sky, "sky", SKY_NAMES)
-    _refuse((parameter for parameter in given if parameter not in _TAKES[name]), f"--sky {name}")
+    _refuse((parameter for parameter in given if parameter not in _TAKES[name]), f"`sky={name!r}`")
     return _MAKERS[name](**given)
 
 
@@ -63,6 +63,6 @@ def warn_outside_range(
             reaches.append(f"{low if low < valid[0] else high:.{digits}f} {unit}")
     if holds:
         warn(
-            f"--sky {sky.name} holds for {' and '.join(holds)}, but the terrain reaches "
-            f"{' and '.join(reaches)}: --sky esra holds everywhere."
+            f"`sky={sky.name!r}` holds for {' and '.join(holds)}, but the terrain reaches "
+            f"{' and '.join(reaches)}: `sky='esra'` holds everywhere."
         )

@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from terrain_sun.errors import OptionError
+from terrain_sun.base.errors import OptionError
 from terrain_sun.sky.interface import Conditions, Sky
 
 _SPACING = 0.25  # nothing is known of how the function varies from place to place

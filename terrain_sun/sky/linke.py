@@ -16,10 +16,10 @@ from typing import Any
 
 import numpy as np
 
-from terrain_sun.errors import OptionError
+from terrain_sun.base.errors import OptionError
+from terrain_sun.options.checks import monthly_values
 from terrain_sun.sky.interface import Conditions, Sky
 from terrain_sun.sky.seasons import MID_MONTH, by_month, through_year
-from terrain_sun.sky.twelve import twelve
 
 CLIMATOLOGY = "climatology"
 _CELLS_PER_DEGREE = 12
@@ -37,7 +37,7 @@ def _block(row: int, column: int) -> np.ndarray:
     spec = find_spec("pvlib")
     path = Path(spec.origin if spec and spec.origin else "").parent / "data/LinkeTurbidities.h5"
     if not path.is_file():
-        raise OptionError("pvlib's turbidity climatology is not installed: give --linke.")
+        raise OptionError("pvlib's turbidity climatology is not installed: give `linke`.")
     with h5py.File(path, "r") as file:
         top, left = row * _BLOCK, column * _BLOCK
         return file["LinkeTurbidity"][top : top + _BLOCK, left : left + _BLOCK]
@@ -72,7 +72,7 @@ class Linke:
     def parse(cls, value: Any) -> Linke:
         if isinstance(value, str) and value.strip().lower() == CLIMATOLOGY:
             return cls(None)
-        return cls(twelve(value, "--linke", _CLEAN_AIR, 10))
+        return cls(monthly_values(value, "linke", _CLEAN_AIR, 10))
 
     def __call__(self, at: Conditions) -> np.ndarray | float:
         if self.monthly is None:
@@ -81,7 +81,7 @@ class Linke:
 
 
 def turbid_sky(name: str, irradiance: Callable[..., Any], linke: Any, **traits: Any) -> Sky:
-    """A sky whose ``irradiance(at, linke)`` follows the turbidity that ``--linke`` gives."""
+    """A sky whose ``irradiance(at, linke)`` follows the turbidity that ``linke`` gives."""
     turbidity = Linke.parse(linke)
     function, monthly = partial(irradiance, linke=turbidity), turbidity.monthly
     if monthly is None:

@@ -5,22 +5,23 @@ from __future__ import annotations
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import get_args
 
 import numpy as np
 
 from terrain_sun import formulas
-from terrain_sun.errors import OptionError, warn
+from terrain_sun.base.errors import OptionError, warn
 from terrain_sun.formulas import _shapes
 from terrain_sun.formulas._day import half_arc, ratio
-from terrain_sun.options import choice
+from terrain_sun.options.checks import choice, monthly_values
+from terrain_sun.options.sky import MonthlySplit, SunshineModel, SunshineUnits
+from terrain_sun.options.weather import PROFILES
 from terrain_sun.sky.interface import Conditions, Sky
-from terrain_sun.sky.twelve import twelve
-from terrain_sun.station.options import PROFILES
 from terrain_sun.sun.ephemeris import DAY, ephemeris
 
-MONTHLY_SPLITS = ("collares-pereira-rabl", "liu-jordan", "page", "greek")
-SUNSHINE_MODELS = ("angstrom-prescott", "rietveld", "glover-mcculloch", "tiwari", "hay")
-SUNSHINE_UNITS = ("h/day", "h/month", "fraction", "percent")
+MONTHLY_SPLITS = get_args(MonthlySplit)
+SUNSHINE_MODELS = get_args(SunshineModel)
+SUNSHINE_UNITS = get_args(SunshineUnits)
 
 Values = str | float | Sequence[float] | np.ndarray
 
@@ -112,9 +113,9 @@ class _Sunshine:
         worst = np.argmax(hours - day)
         if hours[worst] > day[worst] + _REFRACTION_HOURS:
             raise OptionError(
-                f"--sunshine gives {_NAMES[worst].item():%B} {hours[worst]:.1f} hours a day, but "
+                f"`sunshine` gives {_NAMES[worst].item():%B} {hours[worst]:.1f} hours a day, but "
                 f"its days last {day[worst]:.1f} at latitude {latitude:.1f}: list the months from "
-                "January, and check --sunshine-units."
+                "January, and check `sunshine_units`."
             )
         return np.minimum(ratio(hours, day, 0.0), 1)
 
@@ -145,9 +146,9 @@ def _spreading(profile: str | None, split: str | None) -> dict[str, str]:
 
 def clearness_sky(values: Values, *, profile: str | None = None, split: str | None = None) -> Sky:
     """A sky from 1 or 12 monthly clearness indices: global over extraterrestrial radiation."""
-    monthly = twelve(values, "--clearness", 0, 1)
+    monthly = monthly_values(values, "clearness", 0, 1)
     if max(monthly) > 0.85:
-        warn(f"A month with --clearness {max(monthly):g} is clearer than any on Earth: check it.")
+        warn(f"A month with `clearness` {max(monthly):g} is clearer than any on Earth: check it.")
     spreading = _spreading(profile, split)
     settings = {"clearness": list(monthly), **spreading}
     return Sky("clearness", _Clearness(monthly, **spreading), settings, uses_altitude=False)
@@ -160,12 +161,12 @@ def _sunshine_units(values: tuple[float, ...], stated: str | None) -> str:
             return "h/day" if most <= 24 else "h/month"
         either = "fraction or h/day" if most <= 1 else "percent or h/month"
         raise OptionError(
-            f"The unit of --sunshine cannot be told from values up to {most:g}: "
-            f"give --sunshine-units {either}."
+            f"The unit of `sunshine` cannot be told from values up to {most:g}: "
+            f"give `sunshine_units` {either}."
         )
     units = choice(stated, "sunshine_units", SUNSHINE_UNITS)
     if most > {"h/day": 24, "h/month": 744, "fraction": 1, "percent": 100}[units]:
-        raise OptionError(f"--sunshine {most:g} is too much in {units}: check --sunshine-units.")
+        raise OptionError(f"`sunshine` {most:g} is too much in {units}: check `sunshine_units`.")
     return units
 
 
@@ -173,14 +174,16 @@ def _angstrom(values: Values | None, model: str) -> tuple[float, ...]:
     if values is None:
         return 0.25, 0.50
     if model != "angstrom-prescott":
-        raise OptionError(f"--sunshine-model {model} has its own constants: leave --angstrom out.")
+        raise OptionError(
+            f"`sunshine_model={model!r}` has its own constants: leave `angstrom` out."
+        )
     try:
         a, b = np.array(values.split(",") if isinstance(values, str) else values, float)
     except (TypeError, ValueError):
         a = b = np.nan
     if not (a >= 0 and b > 0 and a + b <= 1):
         raise OptionError(
-            f"Cannot use --angstrom {values}: give a and b, as in 0.25,0.5, with a sum up to 1."
+            f"Cannot use `angstrom` {values}: give a and b, as in 0.25,0.5, with a sum up to 1."
         )
     return float(a), float(b)
 
@@ -200,13 +203,13 @@ def sunshine_sky(
     Without ``sunshine_units`` they are hours a day if the largest is over 1 and at most 24, and
     hours a month if it is over 100. ``angstrom`` is a and b. Only Hay's model uses ``albedo``.
     """
-    hours = twelve(values, "--sunshine", 0, 744)
+    hours = monthly_values(values, "sunshine", 0, 744)
     if np.size(re.findall(r"[^\s,;]+", values) if isinstance(values, str) else values) == 1:
-        raise OptionError("--sunshine has one value: give twelve, from January to December.")
+        raise OptionError("`sunshine` has one value: give twelve, from January to December.")
     model = choice(sunshine_model or SUNSHINE_MODELS[0], "sunshine_model", SUNSHINE_MODELS)
     units, constants = _sunshine_units(hours, sunshine_units), _angstrom(angstrom, model)
     spreading = _spreading(profile, split)
-    ground = twelve(albedo, "--albedo", 0, 1)
+    ground = monthly_values(albedo, "albedo", 0, 1)
     settings = {"sunshine": list(hours), "sunshine_units": units, "sunshine_model": model}
     if model == "angstrom-prescott":
         settings["angstrom"] = list(constants)

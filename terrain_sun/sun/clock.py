@@ -10,7 +10,7 @@ from zoneinfo import ZoneInfo, ZoneInfoNotFoundError, available_timezones
 
 import numpy as np
 
-from terrain_sun.errors import OptionError
+from terrain_sun.base.errors import OptionError
 from terrain_sun.sun.ephemeris import ephemeris
 
 _OFFSET = re.compile(r"(?:UTC|GMT)?\s*([+-])(\d{1,2})(?::?([0-5]\d))?", re.IGNORECASE)
@@ -25,14 +25,14 @@ def _padded(when: object) -> str:
 
 @dataclass(frozen=True)
 class Clock:
-    """``zone`` is None for apparent solar time. ``name`` is a value that ``--tz`` takes."""
+    """``zone`` is None for apparent solar time. ``name`` is a value that ``tz`` takes."""
 
     name: str
     zone: tzinfo | None
 
     @classmethod
     def parse(cls, tz: str | tzinfo | None, longitude: float = 0.0) -> Clock:
-        """Read ``--tz``. Without one, take the whole-hour offset nearest the longitude."""
+        """Read ``tz``. Without one, take the whole-hour offset nearest the longitude."""
         if tz is None:
             wrapped = longitude if abs(longitude) <= 180 else (longitude + 180) % 360 - 180
             return cls.fixed(60 * math.floor(wrapped / 15 + 0.5))
@@ -52,7 +52,7 @@ class Clock:
                 if name.lower() == text.lower():
                     return cls(name, ZoneInfo(name))
         raise OptionError(
-            f"Unknown time zone {text!r}: give --tz an IANA name such as Europe/Athens, "
+            f"Unknown time zone {text!r}: give `tz` an IANA name such as Europe/Athens, "
             "an offset up to 14 hours such as +05:30, UTC or solar."
         )
 

@@ -11,8 +11,6 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-SUN_MODELS = ("spa", "cosine", "cooper", "spencer")
-SOLAR_CONSTANT = 1367.0
 DAY = 86400.0
 _DELTA_T = 67.0  # seconds; pvlib's default. A minute of error moves the sun by 0.0007 degrees.
 _SPA_STEP = DAY / 4

@@ -4,18 +4,15 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 from datetime import UTC, datetime
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from terrain_sun.errors import OptionError
-from terrain_sun.options import YEARS, SunOptions
+from terrain_sun.base.errors import OptionError
+from terrain_sun.options.time import YEARS
 from terrain_sun.sun.clock import Clock
-from terrain_sun.sun.ephemeris import DAY, Ephemeris, angles, earth_fixed, ephemeris, local_axes
-
-if TYPE_CHECKING:
-    import xarray as xr
+from terrain_sun.sun.ephemeris import Ephemeris, angles, earth_fixed, ephemeris, local_axes
 
 
 @dataclass(frozen=True)
@@ -27,7 +24,10 @@ class Moment:
 
     @classmethod
     def of(cls, when: Any, tz: Any, longitude: float) -> Moment:
-        clock = Clock.parse(tz, longitude)
+        return cls.on(Clock.parse(tz, longitude), when)
+
+    @classmethod
+    def on(cls, clock: Clock, when: Any) -> Moment:
         if hasattr(when, "coords"):  # one of a Dataset's times
             when = when.values[()]
         reading = clock.instant(when)
@@ -57,38 +57,3 @@ class Moment:
         """Elevation and azimuth [degrees]."""
         elevation, azimuth = angles(local_axes(longitude, latitude) @ self.sun(longitude, model))
         return float(elevation), float(azimuth)
-
-
-def sun_position(
-    when: Any, lon: float, lat: float, *, tz: Any = None, sun_model: str = "spa"
-) -> xr.Dataset:
-    """Where the sun stands at a place, at one time or a list of times.
-
-    Times without an offset are read on the clock ``tz``. The Dataset holds ``elevation``,
-    ``azimuth`` (clockwise from true north), ``declination`` and ``hour_angle`` in degrees,
-    ``solar_time`` in hours and ``equation_of_time`` in minutes.
-    """
-    import xarray as xr
-
-    if not (abs(lon) <= 360 and abs(lat) <= 90):
-        raise OptionError(
-            f"There is no place at {lon}, {lat}: give the longitude first, in degrees."
-        )
-    model, rows, times = SunOptions(sun_model).sun_model, [], []
-    for one in when if np.ndim(when) else [when]:
-        moment = Moment.of(one, tz, lon)
-        utc, sun = moment.ephemeris(lon, model)
-        hours = (utc[0] + lon * 240 + sun.equation_of_time[0]) % DAY / 3600
-        slow = (
-            np.degrees(sun.declination[0]),
-            15 * (hours - 12),
-            hours,
-            sun.equation_of_time[0] / 60,
-        )
-        rows.append([*moment.angles(lon, lat, model), *slow])
-        times.append(np.datetime64(moment.reading.replace(tzinfo=None), "us"))
-    units = dict.fromkeys(("elevation", "azimuth", "declination", "hour_angle"), "degree")
-    units |= {"solar_time": "h", "equation_of_time": "min"}
-    columns = zip(units, np.reshape(rows, (-1, len(units))).T, strict=True)
-    found = xr.Dataset({n: ("time", v, {"units": units[n]}) for n, v in columns}, {"time": times})
-    return found if np.ndim(when) else found.isel(time=0)

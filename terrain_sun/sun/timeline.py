@@ -11,8 +11,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from terrain_sun.errors import OptionError, warn
-from terrain_sun.options import YEARS, TimeOptions, flag
+from terrain_sun.base.errors import OptionError, warn
+from terrain_sun.options.time import YEARS, TimeOptions
 from terrain_sun.sun.clock import MEAN_YEAR, Clock
 
 MOST_YEARS = 100
@@ -45,13 +45,13 @@ Batch = tuple[Span, ...]
 def _parse(value: object, name: str) -> tuple[int | None, int, int]:
     match = _DATE.fullmatch(str(value).strip())
     if not match:
-        raise OptionError(f"Cannot read {flag(name)} {value!r}: write it as 03-21 or 2024-03-21.")
+        raise OptionError(f"Cannot read `{name}` {value!r}: write it as 03-21 or 2024-03-21.")
     return int(match[1]) if match[1] else None, int(match[2]), int(match[3])
 
 
 def _date(parts: tuple[int | None, int, int], year: int, mean: bool, name: str) -> date:
     year = parts[0] or year
-    text = f"{flag(name)} {year}-{parts[1]:02}-{parts[2]:02}"
+    text = f"`{name}` {year}-{parts[1]:02}-{parts[2]:02}"
     if not YEARS[0] <= year <= YEARS[1]:
         raise OptionError(f"{text} is out of range: choose a year from {YEARS[0]} to {YEARS[1]}.")
     try:
@@ -61,7 +61,7 @@ def _date(parts: tuple[int | None, int, int], year: int, mean: bool, name: str) 
             where = "the mean year" if mean else str(year)
             raise OptionError(
                 f"{text}: there is no 29 February in {where}; choose a leap year, as with "
-                "--year 2024."
+                "`year=2024`."
             ) from None
         raise OptionError(f"{text} is no date: write month before day, as in 03-21.") from None
 
@@ -86,7 +86,7 @@ class Timeline:
         named = [year for year in (start[0], end[0]) if year is not None]
         if options.year is not None and named and options.year not in named:
             raise OptionError(
-                f"--year {options.year} is at odds with a date in {named[0]}: leave --year out, "
+                f"`year={options.year}` is at odds with a date in {named[0]}: leave `year` out, "
                 "or write the dates without a year, as in 03-21."
             )
         mean = options.year is None and set(named) <= {MEAN_YEAR}
@@ -94,12 +94,12 @@ class Timeline:
         first, last = _date(start, year, mean, "start"), _date(end, year, mean, "end")
         if last < first and not mean:
             raise OptionError(
-                f"--end {last} is before --start {first}: swap them, or give the end its own "
+                f"`end` {last} is before `start` {first}: swap them, or give the end its own "
                 "year to run over New Year."
             )
         if last < first and named:
             warn(
-                f"--end {last} is before --start {first}, so the range wraps over New Year in the "
+                f"`end` {last} is before `start` {first}, so the range wraps over New Year in the "
                 "mean year. If that is not meant, swap them."
             )
         if last.year - first.year >= MOST_YEARS:

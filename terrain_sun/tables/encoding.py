@@ -6,7 +6,7 @@ import codecs
 import re
 from pathlib import Path
 
-from terrain_sun.errors import InputError, OptionError, warn
+from terrain_sun.base.errors import InputError, OptionError, warn
 
 _MARKS = (
     (codecs.BOM_UTF8, "utf-8-sig"),
@@ -50,7 +50,7 @@ def _code_page(path: Path, block: bytes) -> str:
     if len(re.findall("[^\0-\x7f\ufffd]", as_utf8)) > as_utf8.count("\ufffd"):
         shown = re.findall(r"\S{0,20}\ufffd\S{0,20}", as_utf8) or ["its end"]
         raise InputError(
-            f"{path.name} is UTF-8 except at {shown[0]!r}: retype that, or give --encoding."
+            f"{path.name} is UTF-8 except at {shown[0]!r}: retype that, or give `encoding`."
         )
     words = [word for line in lines for word in _WORD.findall(line) if not word.isascii()]
     words = list(dict.fromkeys(words))[:2000]
@@ -60,7 +60,7 @@ def _code_page(path: Path, block: bytes) -> str:
         if not _SIGNS.sub("", text).isascii():
             warn(
                 f"{path.name} is not UTF-8, and is read as {page}, which gives {text[:40]!r}: "
-                "if that is misspelt, name its code page with --encoding."
+                "if that is misspelt, name its code page with `encoding`."
             )
             break
     return page
@@ -97,7 +97,7 @@ def find_encoding(path: Path, stated: str | None = None) -> str:
             "a".encode(stated)
         except (LookupError, ValueError):
             raise OptionError(
-                f"Unknown --encoding {stated!r}: give one such as utf-8, cp1252 or cp1253."
+                f"Unknown `encoding` {stated!r}: give one such as utf-8, cp1252 or cp1253."
             ) from None
     for mark, name in _MARKS:
         if start.startswith(mark):
@@ -118,5 +118,5 @@ def find_encoding(path: Path, stated: str | None = None) -> str:
 def undecodable(path: Path, encoding: str) -> InputError:
     return InputError(
         f"{path.name} is not {encoding} text throughout: save it as UTF-8, or name its code page "
-        "with --encoding."
+        "with `encoding`."
     )

@@ -9,7 +9,7 @@ from collections.abc import Collection, Iterator
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from terrain_sun.errors import InputError
+from terrain_sun.base.errors import InputError
 from terrain_sun.tables.cells import BLANKS, is_unit, key, kind, name_and_unit, readings
 
 _SAMPLE = 400

@@ -12,7 +12,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from terrain_sun.errors import InputError, OptionError, warn
+from terrain_sun.base.errors import InputError, OptionError, warn
 from terrain_sun.tables.blocks import Block, read_text, tidy
 from terrain_sun.tables.cells import MISSING, key, name_and_unit, readings, unique
 from terrain_sun.tables.encoding import find_encoding, undecodable
@@ -124,7 +124,7 @@ class Table:
             if not self._is_decimal(mark, seen):
                 raise InputError(
                     f"In {cell!r}, on line {line} of {self.name}, {mark!r} may mark decimals or "
-                    "thousands: give the decimal mark with --decimal."
+                    "thousands: give the decimal mark with `decimal`."
                 )
         return np.concatenate(parts or [np.zeros(0)])
 
@@ -160,7 +160,7 @@ class Table:
         if not found:
             if not strict:
                 return np.nan
-            stated = f" with --decimal {self._decimal!r}" if self._decimal else ""
+            stated = f" with `decimal` {self._decimal!r}" if self._decimal else ""
             raise InputError(
                 f"{cell[:40]!r} in column {self.columns[index]!r}, on line {line} of {self.name}, "
                 f"is not a number{stated}: correct it, or leave the cell empty."
@@ -204,7 +204,7 @@ def read_table(
     strict : whether a row that is wider than the header is an error, or goes to ``misfits``.
     """
     if decimal not in (None, ".", ","):
-        raise OptionError(f"Unknown --decimal {decimal!r}: give '.' or ','.")
+        raise OptionError(f"Unknown `decimal` {decimal!r}: give '.' or ','.")
     path = Path(path)
     encoding = find_encoding(path, encoding)
     blocks: list[Block] = []

@@ -13,7 +13,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from terrain_sun.errors import OutputError
+from terrain_sun.base.errors import OutputError
 from terrain_sun.tables.cells import unique
 
 _ROWS = 200_000

@@ -11,10 +11,6 @@ from typer.testing import CliRunner
 
 import terrain_sun as ts
 from program import COMMAND, finish
-from terrain_sun.engine.job import KEYWORDS
-from terrain_sun.engine.layers import PUBLIC_LAYERS
-from terrain_sun.sky.catalogue import SKY_NAMES
-from terrain_sun_cli.flags import PANELS
 from terrain_sun_cli.main import app
 from terrains import SAMPLE, hills, placed, read, saved
 
@@ -50,13 +46,6 @@ def test_a_terminal_gets_a_bar_with_the_time_left(dem):
     env = os.environ | {"TERM": "xterm"}
     subprocess.run([COMMAND, "run", dem, "-o", "out"], stderr=follower, env=env, check=True)
     assert re.search(r"Computing.*left", os.read(leader, 1 << 16).decode())
-
-
-def test_flags_and_keywords_are_the_same():
-    flags = {name for panel in PANELS.values() for name in panel} - {"no_station_horizon"}
-    assert flags == {*KEYWORDS, "periods", "format", "resume"} - {"station_horizon"}
-    assert all(name in PANELS["Sky"]["sky"].help for name in SKY_NAMES)
-    assert all(name in PANELS["Output"]["layers"].help for name in PUBLIC_LAYERS)
 
 
 def test_help_imports_nothing_heavy():

@@ -2,7 +2,7 @@ import warnings
 
 import pytest
 
-from terrain_sun.errors import TerrainSunWarning
+from terrain_sun.base.errors import TerrainSunWarning
 
 
 @pytest.fixture(autouse=True)

@@ -4,7 +4,8 @@ import numpy as np
 import rasterio
 from affine import Affine
 
-from terrain_sun.dem.source import InputOptions, open_source
+from terrain_sun.dem.source import open_source
+from terrain_sun.options.dem import InputOptions
 
 UTM = "EPSG:32632"
 PLACE = Affine(30, 0, 500_000, 0, -30, 5_200_000)

@@ -10,9 +10,9 @@ from numpy.testing import assert_array_equal
 from pyproj import CRS, Transformer
 from rasterio.features import geometry_mask
 
-from terrain_sun.dem.area import open_area, read_polygons
+from terrain_sun.base.errors import TerrainSunError
 from terrain_sun.dem.grid import Grid, Window
-from terrain_sun.errors import TerrainSunError
+from terrain_sun.dem.shapes.area import open_area, read_polygons
 
 GRID = Grid(CRS(UTM), PLACE, 40, 50)
 RING = shapely.Point(500_700, 5_199_400).buffer(433) - shapely.Point(500_650, 5_199_350).buffer(99)

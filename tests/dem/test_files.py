@@ -18,9 +18,9 @@ from dem.rasters import PLACE, UTM, heights, hills, opened, sparse_vrt, write
 from numpy.testing import assert_allclose, assert_array_equal
 from rasterio.env import get_gdal_config
 
-from terrain_sun.dem import handles, rasterfile
+from terrain_sun.base.errors import InputError, TerrainSunWarning
 from terrain_sun.dem.grid import Window
-from terrain_sun.errors import InputError, TerrainSunWarning
+from terrain_sun.dem.rasters import handles, rasterfile
 
 FEET = Affine(100, 0, 6_457_300, 0, -100, 1_971_300)
 
@@ -80,9 +80,9 @@ def test_scale_offset_and_sea_level(tmp_path):
 def test_bands(tmp_path):
     file = write(tmp_path / "a.tif", np.stack([hills(), hills(seed=1)]))
     assert_array_equal(heights(file, band="2"), hills(seed=1))
-    with pytest.warns(TerrainSunWarning, match="2 bands.*--band"):
+    with pytest.warns(TerrainSunWarning, match="2 bands.*`band`"):
         assert_array_equal(heights(file), hills())
-    with pytest.raises(InputError, match="--band from 1 to 2"):
+    with pytest.raises(InputError, match="`band` from 1 to 2"):
         opened(file, band=3)
 
 
@@ -106,7 +106,7 @@ def test_height_units(tmp_path, crs, declared, flag, metres):
 
 
 def test_feet_are_never_guessed(tmp_path):
-    with pytest.raises(InputError, match=r"in feet.*--z-unit"):
+    with pytest.raises(InputError, match=r"in feet.*`z_unit`"):
         opened(write(tmp_path / "a.tif", hills(), FEET, "EPSG:2229"))
     with pytest.warns(TerrainSunWarning, match="overrules"):
         opened(write(tmp_path / "b.tif", hills(), about={"units": ["m"]}), z_unit="ft")
@@ -135,7 +135,7 @@ def test_netcdf_variables(tmp_path):
     cube(bed=(("lat", "lon"), hills(seed=1)[::-1])).to_netcdf(tmp_path / "a.nc")
     assert_array_equal(heights(tmp_path / "a.nc", variable="bed"), hills(seed=1))
     for variable in (None, "ice"):
-        with pytest.raises(InputError, match="--variable z, bed"):
+        with pytest.raises(InputError, match="`variable` z, bed"):
             opened(tmp_path / "a.nc", variable=variable)
 
 

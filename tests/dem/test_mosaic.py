@@ -6,7 +6,7 @@ from affine import Affine
 from dem.rasters import PLACE, heights, hills, opened, sparse_vrt, write
 from numpy.testing import assert_array_equal
 
-from terrain_sun.errors import InputError
+from terrain_sun.base.errors import InputError
 
 SECONDS = Affine(1 / 1200, 0, 9 - 1 / 2400, 0, -1 / 1200, 47 + 1 / 2400)
 

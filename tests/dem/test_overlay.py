@@ -7,11 +7,11 @@ from dem.rasters import PLACE, UTM, hills, opened, write
 from numpy.testing import assert_allclose, assert_array_equal
 from pyproj import Transformer
 
-from terrain_sun.dem.edges import warn_of_missing_shadows
+from terrain_sun.base.errors import InputError, TerrainSunWarning
 from terrain_sun.dem.grid import Grid, Window
-from terrain_sun.dem.overlay import open_overlay
-from terrain_sun.dem.source import InputOptions
-from terrain_sun.errors import InputError, TerrainSunWarning
+from terrain_sun.dem.terrain.edges import warn_of_missing_shadows
+from terrain_sun.dem.terrain.overlay import open_overlay
+from terrain_sun.options.dem import InputOptions
 
 WIDE = PLACE @ Affine.translation(-100, -80)
 
@@ -89,8 +89,8 @@ def test_overlays_of_a_dem_in_feet(tmp_path, overlay):
     [
         ("context", hills(), PLACE @ Affine.translation(500, 0), "does not overlap"),
         ("canopy", hills() + 15, PLACE, "holds elevations"),
-        ("canopy", np.where(hills() > 1000, 255, 12).astype("u1"), PLACE, "--nodata 255"),
-        ("canopy", np.where(hills() > 1000, -9999.0, 12), PLACE, "--nodata -9999"),
+        ("canopy", np.where(hills() > 1000, 255, 12).astype("u1"), PLACE, "`nodata=255`"),
+        ("canopy", np.where(hills() > 1000, -9999.0, 12), PLACE, "`nodata` -9999"),
         ("albedo", hills() / 50, PLACE, "from 0 to 1"),
     ],
 )
@@ -119,7 +119,7 @@ ROWS, COLUMNS = np.mgrid[-1:1:200j, -1:1:200j]
 )
 def test_a_valley_cut_from_its_mountains_is_told(tmp_path, ground):
     dem = opened(write(tmp_path / "a.tif", ground + 500))
-    with pytest.warns(TerrainSunWarning, match="--context") as told:
+    with pytest.warns(TerrainSunWarning, match="`context`") as told:
         warn_of_missing_shadows(dem, dem.grid.window)
     assert len(told) == 1
 

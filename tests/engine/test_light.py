@@ -108,13 +108,13 @@ def test_ratios_are_one_on_level_open_ground(sky, period):
 @pytest.mark.parametrize(
     ("options", "named"),
     [
-        ({"tilt": 30}, "--tilt"),
-        ({"surface": "fixed"}, "--tilt"),
+        ({"tilt": 30}, "`tilt`"),
+        ({"surface": "fixed"}, "`tilt`"),
         ({"surface": "fixed", "tilt": 95}, "95"),
-        ({"surface": "two-axis", "facing": 10}, "--facing"),
+        ({"surface": "two-axis", "facing": 10}, "`facing`"),
         ({"layers": "best_tilt"}, "best-tilt"),
-        ({"albedo": 0.3}, "--albedo"),
-        ({"sky": "esra", "albedo": 30}, "--albedo"),
+        ({"albedo": 0.3}, "`albedo`"),
+        ({"sky": "esra", "albedo": 30}, "`albedo`"),
         ({"sky": "esra", "clearness": 0.5}, "only one"),
     ],
 )

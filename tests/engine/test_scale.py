@@ -5,12 +5,14 @@ import pytest
 import rasterio
 
 import terrain_sun as ts
-from terrain_sun.cache import Cache
+from terrain_sun.base.cache import Cache
 from terrain_sun.dem.grid import Window
-from terrain_sun.dem.source import InputOptions, open_source
-from terrain_sun.dem.terrain import Terrain
+from terrain_sun.dem.source import open_source
+from terrain_sun.dem.terrain.pyramid import Terrain
 from terrain_sun.engine.cascade import Cascade
-from terrain_sun.files import blocks, work
+from terrain_sun.options.dem import InputOptions
+from terrain_sun.output import blocks
+from terrain_sun.output import source as work
 from terrains import hills, placed, read, saved
 
 

@@ -3,7 +3,7 @@ import pytest
 from numpy.testing import assert_allclose
 
 from terrain_sun import formulas as f
-from terrain_sun.errors import InputError, OptionError
+from terrain_sun.base.errors import InputError, OptionError
 
 BY_HAND = {
     f.hourly_diffuse_erbs: {0.1: 0.991, 0.765: 0.1726, 0.9: 0.165},

@@ -14,11 +14,12 @@ import brute
 import terrain_sun as ts
 import terrain_sun_kernels
 from terrain_sun.dem.grid import Window
-from terrain_sun.dem.source import InputOptions, open_source
-from terrain_sun.dem.terrain import Terrain
+from terrain_sun.dem.source import open_source
+from terrain_sun.dem.terrain.pyramid import Terrain
 from terrain_sun.engine import core
 from terrain_sun.engine.cascade import NEAR, Cascade
-from terrain_sun.files import blocks
+from terrain_sun.options.dem import InputOptions
+from terrain_sun.output import blocks
 from terrain_sun_kernels import resample, surface
 from terrains import SAMPLE, hills, placed, read
 

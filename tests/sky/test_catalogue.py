@@ -10,11 +10,11 @@ import pytest
 from numpy.testing import assert_array_equal
 from pytest import approx
 
-from terrain_sun.errors import OptionError, TerrainSunWarning
+from terrain_sun.base.errors import OptionError, TerrainSunWarning
+from terrain_sun.options.checks import monthly_values
 from terrain_sun.sky.catalogue import SKY_NAMES, make_sky, warn_outside_range
 from terrain_sun.sky.interface import Sky
 from terrain_sun.sky.linke import Linke, climatology
-from terrain_sun.sky.twelve import twelve
 
 MONTHS = [2.0 + month / 4 for month in range(12)]
 
@@ -32,30 +32,30 @@ MONTHS = [2.0 + month / 4 for month in range(12)]
     ],
 )
 def test_twelve_values(given):
-    assert twelve(given, "--linke", 1, 10) == tuple(MONTHS)
+    assert monthly_values(given, "linke", 1, 10) == tuple(MONTHS)
 
 
 @pytest.mark.parametrize("given", [3, "3.0", [3], np.float32(3)])
 def test_one_value_for_the_year(given):
-    assert twelve(given, "--linke", 1, 10) == (3.0,) * 12
+    assert monthly_values(given, "linke", 1, 10) == (3.0,) * 12
 
 
 @pytest.mark.parametrize(
     ("sky", "parameters", "message"),
     [
-        ("perez", {}, "Unknown --sky 'perez': choose from potential, .*esra"),
-        (7, {}, "Unknown --sky 7"),
-        ("esra", {"linke": 0}, "--linke 0 is out of range"),
-        ("esra", {"linke": "3,5"}, "--linke has 2 values"),
-        ("esra", {"linke": "high"}, "--linke high is not a number"),
+        ("perez", {}, "Unknown `sky` 'perez': choose from potential, .*esra"),
+        (7, {}, "Unknown `sky` 7"),
+        ("esra", {"linke": 0}, "`linke` 0 is out of range"),
+        ("esra", {"linke": "3,5"}, "`linke` has 2 values"),
+        ("esra", {"linke": "high"}, "`linke` high is not a number"),
         ("esra", {"linke": np.nan}, "not a number"),
         ("esra", {"linke": True}, "not a number"),
-        ("campbell", {"transmittance": 70}, "--transmittance 70 is out of range"),
+        ("campbell", {"transmittance": 70}, "`transmittance` 70 is out of range"),
         ("hottel", {"climate": "polar"}, "choose from standard, tropical"),
-        ("gates", {"haze": 9}, "--haze 9 is out of range"),
-        ("hottel", {"linke": 3}, "does not use --linke: .* --sky esra or ineichen"),
-        ("potential", {"transmittance": 0.5}, "does not use --transmittance"),
-        (lambda at: (1, 1), {"linke": 3}, "does not use --linke"),
+        ("gates", {"haze": 9}, "`haze` 9 is out of range"),
+        ("hottel", {"linke": 3}, "does not use `linke`: .* `sky` esra or ineichen"),
+        ("potential", {"transmittance": 0.5}, "does not use `transmittance`"),
+        (lambda at: (1, 1), {"linke": 3}, "does not use `linke`"),
     ],
 )
 def test_refusals(sky, parameters, message):

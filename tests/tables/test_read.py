@@ -9,7 +9,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from numpy.testing import assert_array_equal
 
-from terrain_sun.errors import InputError, OptionError, TerrainSunWarning
+from terrain_sun.base.errors import InputError, OptionError, TerrainSunWarning
 from terrain_sun.tables import blocks
 from terrain_sun.tables.read import read_table
 
@@ -120,7 +120,7 @@ def test_unicode_encodings(read, encoding):
     ],
 )
 def test_a_code_page_is_guessed_aloud(read, encoding, name):
-    with pytest.warns(TerrainSunWarning, match="--encoding"):
+    with pytest.warns(TerrainSunWarning, match="`encoding`"):
         assert read(f"name,height\n{name},12\n", encoding).text("name")[0] == name
 
 
@@ -177,11 +177,11 @@ def test_text_among_numbers_is_named(read, cell):
 
 def test_a_mark_that_may_group_thousands_needs_the_flag(read):
     text = "time;ghi\n10:00;998\n11:00;1.023\n"
-    with pytest.raises(InputError, match=r"'1.023', on line 3.*--decimal"):
+    with pytest.raises(InputError, match=r"'1.023', on line 3.*`decimal`"):
         read(text).numbers("ghi")
     assert read(text, decimal=",").numbers("ghi").tolist() == [998, 1023]
     assert read(text, decimal=".").numbers("ghi").tolist() == [998, 1.023]
-    with pytest.raises(InputError, match="--decimal"):
+    with pytest.raises(InputError, match="`decimal`"):
         read(text.replace("998", "998,5")).numbers("ghi")
     assert read("time;kwh\n10:00;1,023\n11:00;2\n").numbers("kwh").tolist() == [1.023, 2]
 
@@ -211,8 +211,8 @@ def test_an_open_quote_swallows_no_rows(read):
         ("PK\x03\x04abc", {}, "workbook"),
         ("\x01\x02\x03" * 99, {}, "not a text file"),
         ("é,z\n1,2\n", {"encoding": "ascii"}, "not ascii text"),
-        (CLEAN, {"encoding": "greekish"}, "Unknown --encoding"),
-        (CLEAN, {"decimal": ";"}, "Unknown --decimal"),
+        (CLEAN, {"encoding": "greekish"}, "Unknown `encoding`"),
+        (CLEAN, {"decimal": ";"}, "Unknown `decimal`"),
     ],
 )
 def test_refusals(read, text, options, message):

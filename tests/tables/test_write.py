@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from terrain_sun.errors import OutputError
+from terrain_sun.base.errors import OutputError
 from terrain_sun.tables.write import safe_file_names, write_csv
 
 

@@ -13,8 +13,8 @@ import numpy as np
 from terrain_sun.analysis.report.extremes import Extremes
 from terrain_sun.analysis.report.results import Results
 from terrain_sun.analysis.report.tally import Moments, class_areas, grown_sum
+from terrain_sun.base.progress import Listener, counter
 from terrain_sun.dem.grid import Window
-from terrain_sun.progress import Listener, counter
 from terrain_sun.sun.timeline import Batch
 from terrain_sun_kernels.resample import halve_mean
 

@@ -16,9 +16,8 @@ from terrain_sun.analysis.report.extremes import Extremes
 from terrain_sun.analysis.report.gather import Findings
 from terrain_sun.analysis.report.pictures import DARKEST, SUNNIEST, Painter, Scale, course
 from terrain_sun.analysis.report.results import Results
-from terrain_sun.files.styles import ramp
-from terrain_sun.options import flag
-from terrain_sun.tables.places import Place
+from terrain_sun.dem.shapes.places import Place
+from terrain_sun.output.styles import ramp
 
 MOST_ROWS = 300  # of places or zones on the page; the CSV files hold them all
 _MOST_PINS, _MOST_LINES = 25, 6
@@ -107,7 +106,7 @@ def render(
     days, hour_scale = _days(found, painter)
     record = results.record
     options = {
-        flag(k): _option(v)
+        "--" + k.replace("_", "-"): _option(v)
         for k, v in record["options"].items()
         if v is not None and v is not False
     }

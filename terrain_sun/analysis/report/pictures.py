@@ -16,8 +16,8 @@ from matplotlib.figure import Figure
 from matplotlib.image import imsave
 
 from terrain_sun.dem.grid import Window
-from terrain_sun.dem.terrain import Terrain
-from terrain_sun.files.styles import RAMPS
+from terrain_sun.dem.terrain.pyramid import Terrain
+from terrain_sun.output.styles import RAMPS
 
 DARKEST, SUNNIEST = "#2a71b2", "#e8731d"
 _VOID = 0.93

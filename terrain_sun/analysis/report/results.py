@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import calendar
-import warnings
 from collections.abc import Callable, Iterator
 from itertools import chain
 from pathlib import Path
@@ -11,36 +10,45 @@ from typing import Any
 
 import numpy as np
 
+from terrain_sun.base.errors import InputError, held_warnings
 from terrain_sun.dem.grid import Window
-from terrain_sun.engine import skies
-from terrain_sun.engine.job import Job, prepare
 from terrain_sun.engine.layers import scale_of
-from terrain_sun.engine.survey import Lie
-from terrain_sun.errors import InputError
-from terrain_sun.files.folder import read_run
-from terrain_sun.files.reading import Stored
+from terrain_sun.engine.prepare import prepare
+from terrain_sun.engine.run import Run
+from terrain_sun.engine.survey import Slopes
+from terrain_sun.options.run import RunOptions
+from terrain_sun.options.sky import ClearSkyOptions
+from terrain_sun.output.folder import read_run
+from terrain_sun.output.reading import StoredMap
 from terrain_sun.sun.timeline import Batch
 
 _SOURCES = ("monthly", "daily", "hourly", "annual", "total")
+_SKY_PARAMETERS = (
+    *(option.name for option in ClearSkyOptions.declared()),
+    *("sunshine_model", "sunshine_units", "angstrom", "profile", "split"),
+)
 _LEVELS = ("flat", "equator")
 _TIME_AND_SUN = ("start", "end", "year", "tz", "sun_model", "solar_constant", "units")
 
 
-def _first(folder: Path, entries: list[dict[str, Any]], layer: str, periods: Any) -> Stored | None:
+def _first(
+    folder: Path, entries: list[dict[str, Any]], layer: str, periods: Any
+) -> StoredMap | None:
     found = (e for p in periods for e in entries if (e["layer"], e["period"]) == (layer, p))
-    return next((Stored(folder, entry) for entry in found), None)
+    return next((StoredMap(folder, entry) for entry in found), None)
 
 
-def _job_again(record: dict[str, Any], heights: Path) -> Job:
+def _run_again(record: dict[str, Any], heights: Path) -> Run:
     """The run's sun and sky over its stored heights, for level ground only."""
     options, names = record["options"], list(_TIME_AND_SUN)
     if record["sky_repeatable"]:
         real = [name for name in ("clearness", "sunshine") if name in options]
-        names += [*(real or ["sky"]), *skies.PARAMETERS]
+        names += [*(real or ["sky"]), *_SKY_PARAMETERS]
         names += ["albedo"] * isinstance(options.get("albedo"), list)
-    with warnings.catch_warnings(action="ignore"):  # the run itself has given them
+    with held_warnings():  # the run itself has given them
         keywords = {name: options.get(name) for name in names} | {"z_unit": "m", "memory": "1.5GB"}
-        return prepare(heights, ["monthly"], keywords).with_layers(_LEVELS)
+        checked = RunOptions.from_keywords(keywords | {"periods": "monthly"})
+        return prepare(heights, checked).with_layers(_LEVELS)
 
 
 class Results:
@@ -58,10 +66,10 @@ class Results:
         self._radiation = radiation
         self.hourly = _first(folder, record["maps"], "radiation", ["hourly"])
         heights = next(entry for entry in inputs if entry["layer"] == "elevation")
-        self._job = _job_again(record, folder / heights["files"][0])
-        self.terrain, self.timeline = self._job.engine.terrain, self._job.timeline
+        self._run = _run_again(record, folder / heights["files"][0])
+        self.terrain, self.timeline = self._run.engine.terrain, self._run.timeline
         self.grid, self.units = self.terrain.dem.grid, record["options"]["units"]
-        self.workers = self._job.machine.workers
+        self.workers = self._run.machine.workers
         years = self.timeline.batches("monthly")
         # Several whole years are told as their mean.
         self._years = len(years) if self.timeline.whole_years else 1
@@ -96,15 +104,15 @@ class Results:
         assert total is not None
         return total
 
-    def _stored(self, stored: Stored, window: Window) -> np.ndarray:
+    def _stored(self, stored: StoredMap, window: Window) -> np.ndarray:
         return self._fold(stored.period, lambda day, bands: stored.read(bands, window, day))
 
     def _level_ground(self, window: Window) -> Iterator[tuple[str, np.ndarray]]:
         if not self.record["sky_repeatable"]:
             yield from ((n, self._stored(s, window)) for n, s in self._levels.items() if s)
             return
-        survey = self._job.survey(window)
-        years = [self._job.maps(survey, number) for number in range(len(self._job.plan))]
+        survey = self._run.survey(window)
+        years = [self._run.maps(survey, number) for number in range(len(self._run.plan))]
         for name in _LEVELS:
             yield name, self._fold("monthly", lambda k, _, n=name: years[k]["monthly", n])  # type: ignore[misc]
 
@@ -121,9 +129,9 @@ class Results:
         """Each cell's true area on the map and along the slope [m2]."""
         upright = self.terrain.upright
         turned = upright.window(window)
-        lie = Lie(self.terrain, turned)
-        level = np.abs(lie.steps[0] * lie.steps[2])
-        both = np.stack([level, level / lie.normals[2]])[..., : turned.shape[1]]
+        slopes = Slopes(self.terrain, turned)
+        level = np.abs(slopes.steps[0] * slopes.steps[2])
+        both = np.stack([level, level / slopes.normals[2]])[..., : turned.shape[1]]
         level, sloping = np.ascontiguousarray(upright.stored_array(both))
         return level, sloping
 

@@ -9,8 +9,8 @@ from terrain_sun.analysis.points import cell_of
 from terrain_sun.analysis.report.gather import Findings
 from terrain_sun.analysis.report.results import Results
 from terrain_sun.analysis.report.tally import CLASS_WIDTH
-from terrain_sun.files.products import offset_text
-from terrain_sun.tables.places import Place
+from terrain_sun.dem.shapes.places import Place
+from terrain_sun.output.products import offset_text
 
 
 def statistics(results: Results, found: Findings) -> pd.DataFrame:

@@ -10,9 +10,9 @@ import shapely
 
 from terrain_sun.analysis.report.results import Results
 from terrain_sun.analysis.report.tally import Moments
-from terrain_sun.dem.area import read_polygons
+from terrain_sun.base.errors import InputError, warn
 from terrain_sun.dem.grid import Window
-from terrain_sun.errors import InputError, warn
+from terrain_sun.dem.shapes.area import read_polygons
 
 
 class Zones:
@@ -30,7 +30,7 @@ class Zones:
         self._tree = shapely.STRtree(self._shapes)
         self._found: dict[int, tuple[Moments, np.ndarray]] = {}
         if not len(self._tree.query(_box(results.grid.window))):
-            raise InputError("No zone lies on the maps: check the place and CRS of --zones.")
+            raise InputError("No zone lies on the maps: check the place and CRS of `zones`.")
 
     def add(self, tile: Window, values: np.ndarray, level: np.ndarray, sloping: np.ndarray) -> None:
         """``values`` is the tile's radiation, (column, y, x). Call it from one thread."""

@@ -11,9 +11,9 @@ from functools import partial
 
 import numpy as np
 
+from terrain_sun.options.checks import number
 from terrain_sun.sky import air
 from terrain_sun.sky.interface import Conditions, Sky
-from terrain_sun.sky.twelve import number
 
 
 def irradiance(at: Conditions, water: float, dust: float) -> air.Irradiance:
@@ -26,6 +26,6 @@ def irradiance(at: Conditions, water: float, dust: float) -> air.Irradiance:
 
 def sky(*, water: float = 20.0, dust: float = 400.0) -> Sky:
     """``water`` is precipitable water at sea level [mm]; ``dust`` is particles in a cm3."""
-    water, dust = number(water, "--water", 0, 100), number(dust, "--dust", 0, 2000)
+    water, dust = number(water, "water", 0, 100), number(dust, "dust", 0, 2000)
     function = partial(irradiance, water=water, dust=dust)
     return Sky("barbaro", function, {"water": water, "dust": dust}, altitudes=air.LOWLAND)

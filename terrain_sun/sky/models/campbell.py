@@ -8,9 +8,9 @@ from __future__ import annotations
 
 from functools import partial
 
+from terrain_sun.options.checks import number
 from terrain_sun.sky.air import Irradiance
 from terrain_sun.sky.interface import Conditions, Sky
-from terrain_sun.sky.twelve import number
 
 
 def irradiance(at: Conditions, transmittance: float) -> Irradiance:
@@ -23,7 +23,7 @@ def irradiance(at: Conditions, transmittance: float) -> Irradiance:
 
 
 def sky(*, transmittance: float = 0.7) -> Sky:
-    transmittance = number(transmittance, "--transmittance", 0.01, 1)
+    transmittance = number(transmittance, "transmittance", 0.01, 1)
     return Sky(
         "campbell",
         partial(irradiance, transmittance=transmittance),

@@ -9,9 +9,9 @@ from functools import partial
 
 import numpy as np
 
+from terrain_sun.options.checks import number
 from terrain_sun.sky import air
 from terrain_sun.sky.interface import Conditions, Sky
-from terrain_sun.sky.twelve import number
 
 
 def irradiance(at: Conditions, water: float, haze: float) -> air.Irradiance:
@@ -26,7 +26,7 @@ def irradiance(at: Conditions, water: float, haze: float) -> air.Irradiance:
 
 def sky(*, water: float = 20.0, haze: float = 1.0) -> Sky:
     """``water`` is precipitable water at sea level [mm]; ``haze`` is 1 in ordinary air."""
-    water, haze = number(water, "--water", 0, 100), number(haze, "--haze", 0.2, 3)
+    water, haze = number(water, "water", 0, 100), number(haze, "haze", 0.2, 3)
     return Sky(
         "gates",
         partial(irradiance, water=water, haze=haze),

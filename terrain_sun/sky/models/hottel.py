@@ -10,7 +10,7 @@ from functools import partial
 
 import numpy as np
 
-from terrain_sun.options import choice
+from terrain_sun.options.checks import choice
 from terrain_sun.sky.air import Irradiance, with_liu_jordan_diffuse
 from terrain_sun.sky.interface import Conditions, Sky
 

@@ -1,0 +1,1860 @@
+"""How much sun every cell of a DEM gets, for every hour of a year.
+
+Written by `make generated` from the declarations. Do not edit it.
+"""
+
+from collections.abc import Sequence
+from datetime import date, tzinfo
+from pathlib import Path
+
+import xarray as xr
+
+from terrain_sun import formulas
+from terrain_sun._version import __version__
+from terrain_sun.analysis.station.climate import StationAnalysis
+from terrain_sun.api.records import MapRecord, PointsRecord, RunRecord, ShadowRecord
+from terrain_sun.api.types import (
+    CrsLike,
+    CustomSky,
+    FilePath,
+    Instant,
+    Instants,
+    Numbers,
+    OnProgress,
+    Places,
+    Polygons,
+    Raster,
+    Scheduler,
+    Weather,
+)
+from terrain_sun.base.errors import (
+    InputError,
+    OptionError,
+    OutputError,
+    RunError,
+    TerrainSunError,
+    TerrainSunWarning,
+)
+from terrain_sun.base.progress import Progress
+from terrain_sun.options.declaration import Option
+from terrain_sun.options.dem import HeightUnit
+from terrain_sun.options.functions import options_of
+from terrain_sun.options.names import LayerName, SkyName
+from terrain_sun.options.output import FileFormat, ShadowLayer, Units
+from terrain_sun.options.sky import (
+    Climate,
+    DiffuseModel,
+    MonthlySplit,
+    SunshineModel,
+    SunshineUnits,
+)
+from terrain_sun.options.sun import SunModel
+from terrain_sun.options.surface import ShadowSurface, SurfaceKind
+from terrain_sun.options.time import Period
+from terrain_sun.options.weather import (
+    DateOrder,
+    DecimalMark,
+    HourlySplit,
+    Profile,
+    Stamp,
+    StationUnits,
+)
+from terrain_sun.sky.interface import Conditions, Sky
+
+__all__ = [
+    "Conditions",
+    "InputError",
+    "MapRecord",
+    "Option",
+    "OptionError",
+    "OutputError",
+    "PointsRecord",
+    "Progress",
+    "RunError",
+    "RunRecord",
+    "ShadowRecord",
+    "Sky",
+    "StationAnalysis",
+    "TerrainSunError",
+    "TerrainSunWarning",
+    "__version__",
+    "analyse_station",
+    "at_points",
+    "formulas",
+    "horizon",
+    "insolation",
+    "open_dem",
+    "options_of",
+    "report",
+    "run",
+    "shadow",
+    "sun_position",
+    "sun_times",
+    "write",
+    "write_points",
+    "write_shadow",
+]
+
+def open_dem(
+    dem: Raster,
+    *,
+    crs: CrsLike | None = None,
+    band: int | None = None,
+    variable: str | None = None,
+    nodata: Numbers | None = None,
+    z_unit: HeightUnit | None = None,
+    sea_level: float | None = None,
+) -> xr.DataArray:
+    """Open a DEM lazily, as heights in metres on its own grid.
+
+    Parameters
+    ----------
+    dem : Raster
+        A raster that GDAL reads, a list or a folder of tiles, or a georeferenced DataArray.
+    crs : CrsLike, optional
+        The DEM's CRS, such as EPSG:32632, if it has none or a wrong one.
+    band : int, optional
+        The band that holds the heights, counted from 1.
+    variable : str, optional
+        The NetCDF variable that holds the heights.
+    nodata : Numbers, optional
+        Fill values that the file does not declare, as they are stored, such as -9999,0.
+    z_unit : HeightUnit, optional
+        The unit of the stored heights. Default: the file's own, or else metres. Choices: 'm', 'ft',
+        'us-ft', 'dm', 'cm', 'mm', 'km'.
+    sea_level : float, optional
+        Lift all lower ground, such as the sea floor, to this height in metres.
+
+    Returns
+    -------
+    xarray.DataArray
+        Heights [m] as float32 (y, x), with NaN on voids and rioxarray's georeferencing.
+
+    Examples
+    --------
+    >>> import terrain_sun as ts
+    >>> dem = ts.open_dem("data/jacksboro.tif")
+    >>> float(dem.max())
+    1076.0
+    """
+
+def insolation(
+    dem: Raster,
+    period: Period = "annual",
+    *,
+    crs: CrsLike | None = None,
+    band: int | None = None,
+    variable: str | None = None,
+    nodata: Numbers | None = None,
+    z_unit: HeightUnit | None = None,
+    sea_level: float | None = None,
+    area: Polygons | None = None,
+    context: Raster | None = None,
+    canopy: Raster | None = None,
+    start: str | date | None = None,
+    end: str | date | None = None,
+    year: int | None = None,
+    tz: str | tzinfo | None = None,
+    sun_model: SunModel = "spa",
+    solar_constant: float = 1367.0,
+    azimuths: int = 144,
+    max_distance: float | None = None,
+    no_shadows: bool = False,
+    sky: SkyName | CustomSky | None = None,
+    albedo: Numbers | Raster | None = None,
+    diffuse_model: DiffuseModel | None = None,
+    linke: Numbers | None = None,
+    transmittance: float | None = None,
+    climate: Climate | None = None,
+    water: float | None = None,
+    dust: float | None = None,
+    haze: float | None = None,
+    weather: Weather | Sequence[Weather] | None = None,
+    lat: Numbers | None = None,
+    lon: Numbers | None = None,
+    clearness: Numbers | None = None,
+    sunshine: Numbers | None = None,
+    sunshine_units: SunshineUnits | None = None,
+    sunshine_model: SunshineModel | None = None,
+    angstrom: Numbers | None = None,
+    split: HourlySplit | MonthlySplit | None = None,
+    profile: Profile = "collares-pereira-rabl",
+    station_horizon: bool = True,
+    time_column: str | None = None,
+    ghi_column: str | None = None,
+    dhi_column: str | None = None,
+    dni_column: str | None = None,
+    station_units: StationUnits | None = None,
+    station_tz: str | None = None,
+    stamp: Stamp | None = None,
+    date_order: DateOrder | None = None,
+    encoding: str | None = None,
+    decimal: DecimalMark | None = None,
+    surface: SurfaceKind = "terrain",
+    tilt: float | None = None,
+    facing: float | None = None,
+    height: float = 0.0,
+    layers: LayerName | Sequence[LayerName] | None = None,
+    units: Units = "kWh/m2",
+    workers: int | None = None,
+    memory: float | str | None = None,
+    chunk_size: int | None = None,
+    scheduler: Scheduler | None = None,
+) -> xr.Dataset:
+    """The sun that each cell of a DEM gets, as lazy maps.
+
+    The call returns at once, and a selection computes only its own days and tiles. dask's own
+    settings say where that happens; `workers` and `scheduler` hold when the maps go to ``write``.
+
+    Parameters
+    ----------
+    dem : Raster
+        A raster that GDAL reads, a list or a folder of tiles, or a georeferenced DataArray.
+    period : {'annual', 'monthly', 'daily', 'hourly', 'total'}, default 'annual'
+        What each map sums over.
+    crs : CrsLike, optional
+        The DEM's CRS, such as EPSG:32632, if it has none or a wrong one.
+    band : int, optional
+        The band that holds the heights, counted from 1.
+    variable : str, optional
+        The NetCDF variable that holds the heights.
+    nodata : Numbers, optional
+        Fill values that the file does not declare, as they are stored, such as -9999,0.
+    z_unit : HeightUnit, optional
+        The unit of the stored heights. Default: the file's own, or else metres. Choices: 'm', 'ft',
+        'us-ft', 'dm', 'cm', 'mm', 'km'.
+    sea_level : float, optional
+        Lift all lower ground, such as the sea floor, to this height in metres.
+    area : Polygons, optional
+        Compute only in a box, W,S,E,N[,CRS], or in a file's polygons. All the DEM shades.
+    context : Raster, optional
+        A wider, coarser DEM in any CRS, for the far horizon.
+    canopy : Raster, optional
+        Heights of trees or buildings above the ground. They shade it.
+    start : str or date, optional
+        The first day, as 03-21 or 2024-03-21.
+    end : str or date, optional
+        The last day, which is included.
+    year : int, optional
+        A real year. Default: a mean year of 365 days, dated 2022.
+    tz : str or tzinfo, optional
+        The clock: Europe/Athens, +05:30, UTC or solar. Default: the whole-hour UTC offset nearest
+        the place.
+    sun_model : SunModel, default 'spa'
+        How the sun's position is worked out. Choices: 'spa', 'cosine', 'cooper', 'spencer'.
+    solar_constant : float, default 1367.0
+        Irradiance above the atmosphere at 1 AU, in W/m2.
+    azimuths : int, default 144
+        The number of directions in which horizons are found.
+    max_distance : float, optional
+        Ignore terrain further away than this many metres. Default: no limit.
+    no_shadows : bool, default False
+        Leave out cast shadows; a slope still shades itself.
+    sky : SkyName or CustomSky, optional
+        A clear-sky model. Default: potential, which has no atmosphere. Choices: 'potential',
+        'ashrae', 'barbaro', 'biga-rosa', 'brichambaut', 'campbell', 'esra', 'gates', 'hottel',
+        'ineichen', 'quadratic', 'sahsamanoglou-makrogiannis'.
+    albedo : Numbers or Raster, optional
+        The share of light that the ground reflects, from 0 to 1: one value, one for each month, or
+        a raster. Default: 0.2.
+    diffuse_model : DiffuseModel, optional
+        How diffuse light is spread over the sky. Default: isotropic. Choices: 'isotropic',
+        'hay-davies'.
+    linke : Numbers, optional
+        Linke turbidity, for esra and ineichen: one value, or one for each month. Default: a world
+        map.
+    transmittance : float, optional
+        The share of an overhead sun's beam that arrives, for campbell. Default: 0.7.
+    climate : Climate, optional
+        The climate, for hottel. Default: standard. Choices: 'standard', 'tropical',
+        'midlatitude-summer', 'subarctic-summer', 'midlatitude-winter'.
+    water : float, optional
+        Precipitable water in mm, for barbaro and gates. Default: 20.
+    dust : float, optional
+        Particles in a cm3, for barbaro. Default: 400.
+    haze : float, optional
+        The haze parameter, for gates. Default: 1.
+    weather : Weather or Sequence[Weather], optional
+        A station's record, several of them, or a table of stations.
+    lat : Numbers, optional
+        The station's latitude in degrees, one for each file, unless the files state them.
+    lon : Numbers, optional
+        The station's longitude in degrees, east positive, one for each file.
+    clearness : Numbers, optional
+        The clearness index K_T, from 0 to 1: one value, or one for each month.
+    sunshine : Numbers, optional
+        Sunshine duration in each month, in `sunshine_units`.
+    sunshine_units : SunshineUnits, optional
+        The unit of `sunshine`. Default: told from the values, where that is safe. Choices: 'h/day',
+        'h/month', 'fraction', 'percent'.
+    sunshine_model : SunshineModel, optional
+        How sunshine is turned into clearness. Default: angstrom-prescott. Choices:
+        'angstrom-prescott', 'rietveld', 'glover-mcculloch', 'tiwari', 'hay'.
+    angstrom : Numbers, optional
+        The site's own Angstrom-Prescott coefficients. Default: 0.25,0.5.
+    split : HourlySplit or MonthlySplit, optional
+        How global radiation is split into beam and diffuse, where these were not measured. For a
+        record: erbs (default), orgill-hollands, reindl or karatasou. For monthly values:
+        collares-pereira-rabl (default), liu-jordan, page or greek.
+    profile : Profile, default 'collares-pereira-rabl'
+        How a day's sum is spread over its hours. Choices: 'collares-pereira-rabl', 'liu-jordan',
+        'kaplanis'.
+    station_horizon : bool, default True
+        Take the terrain's shade out of the readings of a station inside the DEM.
+    time_column : str, optional
+        The column of stamps, or several, as in Date,Time.
+    ghi_column : str, optional
+        The column of global horizontal radiation.
+    dhi_column : str, optional
+        The column of diffuse horizontal radiation, or none.
+    dni_column : str, optional
+        The column of direct normal radiation, or none.
+    station_units : StationUnits, optional
+        The unit of the readings. Default: the header's, or else W/m2. Choices: 'W/m2', 'kW/m2',
+        'Wh/m2', 'kWh/m2', 'MJ/m2', 'kJ/m2', 'J/m2', 'J/cm2', 'cal/cm2'.
+    station_tz : str, optional
+        The clock of the stamps: a zone, an offset from UTC, UTC or solar.
+    stamp : Stamp, optional
+        Which part of its interval a stamp marks. Choices: 'start', 'middle', 'end'.
+    date_order : DateOrder, optional
+        The order of day, month and year in the stamps. Choices: 'dmy', 'mdy', 'ymd'.
+    encoding : str, optional
+        The encoding of a CSV file, such as cp1253, if it is misread.
+    decimal : DecimalMark, optional
+        The decimal point or comma, if it is misread.
+    surface : SurfaceKind, default 'terrain'
+        What receives the sun: the sloping ground, or a panel. Choices: 'terrain', 'horizontal',
+        'fixed', 'best-tilt', 'single-axis', 'two-axis'.
+    tilt : float, optional
+        The tilt of a fixed panel, in degrees from level.
+    facing : float, optional
+        Where a fixed panel faces, in degrees clockwise from true north. Default: the equator.
+    height : float, default 0.0
+        The height of the surface above the ground, in metres.
+    layers : LayerName or Sequence[LayerName], optional
+        The quantities to compute. Default: radiation, and best_tilt with `surface='best-tilt'`.
+        Choices: 'radiation', 'beam', 'diffuse', 'reflected', 'sun_hours', 'flat_ratio',
+        'equator_ratio', 'best_tilt', 'slope', 'aspect', 'sky_view'.
+    units : Units, default 'kWh/m2'
+        The unit of radiation: a sum over each period, or with W/m2 its mean. Choices: 'kWh/m2',
+        'Wh/m2', 'MJ/m2', 'W/m2'.
+    workers : int, optional
+        The number of threads. Default: all cores.
+    memory : float or str, optional
+        The most memory to use, in bytes or as in 2GB. Default: half of what is free.
+    chunk_size : int, optional
+        The side of a tile, in cells. It changes no result. Default: 256.
+    scheduler : Scheduler, optional
+        Run on this dask.distributed cluster.
+
+    Returns
+    -------
+    xarray.Dataset
+        A variable (time, y, x) for each layer. Radiation is in kWh/m2 a period, unless `units`
+        says otherwise. ``time`` is the start of each period on the run's clock.
+
+    Examples
+    --------
+    >>> import terrain_sun as ts
+    >>> maps = ts.insolation("data/jacksboro.tif", period="monthly", sky="esra")
+    >>> december = maps.radiation.sel(time="2022-12")
+    >>> round(float(december.mean())), december.units
+    (99, 'kWh/m2')
+    """
+
+def run(
+    dem: Raster,
+    output: FilePath,
+    *,
+    progress: OnProgress | None = None,
+    crs: CrsLike | None = None,
+    band: int | None = None,
+    variable: str | None = None,
+    nodata: Numbers | None = None,
+    z_unit: HeightUnit | None = None,
+    sea_level: float | None = None,
+    area: Polygons | None = None,
+    context: Raster | None = None,
+    canopy: Raster | None = None,
+    periods: Period | Sequence[Period] | None = None,
+    start: str | date | None = None,
+    end: str | date | None = None,
+    year: int | None = None,
+    tz: str | tzinfo | None = None,
+    sun_model: SunModel = "spa",
+    solar_constant: float = 1367.0,
+    azimuths: int = 144,
+    max_distance: float | None = None,
+    no_shadows: bool = False,
+    sky: SkyName | CustomSky | None = None,
+    albedo: Numbers | Raster | None = None,
+    diffuse_model: DiffuseModel | None = None,
+    linke: Numbers | None = None,
+    transmittance: float | None = None,
+    climate: Climate | None = None,
+    water: float | None = None,
+    dust: float | None = None,
+    haze: float | None = None,
+    weather: Weather | Sequence[Weather] | None = None,
+    lat: Numbers | None = None,
+    lon: Numbers | None = None,
+    clearness: Numbers | None = None,
+    sunshine: Numbers | None = None,
+    sunshine_units: SunshineUnits | None = None,
+    sunshine_model: SunshineModel | None = None,
+    angstrom: Numbers | None = None,
+    split: HourlySplit | MonthlySplit | None = None,
+    profile: Profile = "collares-pereira-rabl",
+    station_horizon: bool = True,
+    time_column: str | None = None,
+    ghi_column: str | None = None,
+    dhi_column: str | None = None,
+    dni_column: str | None = None,
+    station_units: StationUnits | None = None,
+    station_tz: str | None = None,
+    stamp: Stamp | None = None,
+    date_order: DateOrder | None = None,
+    encoding: str | None = None,
+    decimal: DecimalMark | None = None,
+    surface: SurfaceKind = "terrain",
+    tilt: float | None = None,
+    facing: float | None = None,
+    height: float = 0.0,
+    layers: LayerName | Sequence[LayerName] | None = None,
+    units: Units = "kWh/m2",
+    workers: int | None = None,
+    memory: float | str | None = None,
+    chunk_size: int | None = None,
+    scheduler: Scheduler | None = None,
+    format: FileFormat = "gtiff",
+    overwrite: bool = False,
+    resume: bool = False,
+) -> RunRecord:
+    """Compute several periods in one pass and write them: the twin of ``terrain-sun run``.
+
+    Parameters
+    ----------
+    dem : Raster
+        A raster that GDAL reads, a list or a folder of tiles, or a georeferenced DataArray.
+    output : FilePath
+        The folder for the results.
+    progress : callable, optional
+        Called with a ``Progress`` as the work goes on.
+    crs : CrsLike, optional
+        The DEM's CRS, such as EPSG:32632, if it has none or a wrong one.
+    band : int, optional
+        The band that holds the heights, counted from 1.
+    variable : str, optional
+        The NetCDF variable that holds the heights.
+    nodata : Numbers, optional
+        Fill values that the file does not declare, as they are stored, such as -9999,0.
+    z_unit : HeightUnit, optional
+        The unit of the stored heights. Default: the file's own, or else metres. Choices: 'm', 'ft',
+        'us-ft', 'dm', 'cm', 'mm', 'km'.
+    sea_level : float, optional
+        Lift all lower ground, such as the sea floor, to this height in metres.
+    area : Polygons, optional
+        Compute only in a box, W,S,E,N[,CRS], or in a file's polygons. All the DEM shades.
+    context : Raster, optional
+        A wider, coarser DEM in any CRS, for the far horizon.
+    canopy : Raster, optional
+        Heights of trees or buildings above the ground. They shade it.
+    periods : Period or Sequence[Period], optional
+        The periods to sum over. Default: annual and monthly, with total in place of annual for part
+        of a year. Choices: 'annual', 'monthly', 'daily', 'hourly', 'total'.
+    start : str or date, optional
+        The first day, as 03-21 or 2024-03-21.
+    end : str or date, optional
+        The last day, which is included.
+    year : int, optional
+        A real year. Default: a mean year of 365 days, dated 2022.
+    tz : str or tzinfo, optional
+        The clock: Europe/Athens, +05:30, UTC or solar. Default: the whole-hour UTC offset nearest
+        the place.
+    sun_model : SunModel, default 'spa'
+        How the sun's position is worked out. Choices: 'spa', 'cosine', 'cooper', 'spencer'.
+    solar_constant : float, default 1367.0
+        Irradiance above the atmosphere at 1 AU, in W/m2.
+    azimuths : int, default 144
+        The number of directions in which horizons are found.
+    max_distance : float, optional
+        Ignore terrain further away than this many metres. Default: no limit.
+    no_shadows : bool, default False
+        Leave out cast shadows; a slope still shades itself.
+    sky : SkyName or CustomSky, optional
+        A clear-sky model. Default: potential, which has no atmosphere. Choices: 'potential',
+        'ashrae', 'barbaro', 'biga-rosa', 'brichambaut', 'campbell', 'esra', 'gates', 'hottel',
+        'ineichen', 'quadratic', 'sahsamanoglou-makrogiannis'.
+    albedo : Numbers or Raster, optional
+        The share of light that the ground reflects, from 0 to 1: one value, one for each month, or
+        a raster. Default: 0.2.
+    diffuse_model : DiffuseModel, optional
+        How diffuse light is spread over the sky. Default: isotropic. Choices: 'isotropic',
+        'hay-davies'.
+    linke : Numbers, optional
+        Linke turbidity, for esra and ineichen: one value, or one for each month. Default: a world
+        map.
+    transmittance : float, optional
+        The share of an overhead sun's beam that arrives, for campbell. Default: 0.7.
+    climate : Climate, optional
+        The climate, for hottel. Default: standard. Choices: 'standard', 'tropical',
+        'midlatitude-summer', 'subarctic-summer', 'midlatitude-winter'.
+    water : float, optional
+        Precipitable water in mm, for barbaro and gates. Default: 20.
+    dust : float, optional
+        Particles in a cm3, for barbaro. Default: 400.
+    haze : float, optional
+        The haze parameter, for gates. Default: 1.
+    weather : Weather or Sequence[Weather], optional
+        A station's record, several of them, or a table of stations.
+    lat : Numbers, optional
+        The station's latitude in degrees, one for each file, unless the files state them.
+    lon : Numbers, optional
+        The station's longitude in degrees, east positive, one for each file.
+    clearness : Numbers, optional
+        The clearness index K_T, from 0 to 1: one value, or one for each month.
+    sunshine : Numbers, optional
+        Sunshine duration in each month, in `sunshine_units`.
+    sunshine_units : SunshineUnits, optional
+        The unit of `sunshine`. Default: told from the values, where that is safe. Choices: 'h/day',
+        'h/month', 'fraction', 'percent'.
+    sunshine_model : SunshineModel, optional
+        How sunshine is turned into clearness. Default: angstrom-prescott. Choices:
+        'angstrom-prescott', 'rietveld', 'glover-mcculloch', 'tiwari', 'hay'.
+    angstrom : Numbers, optional
+        The site's own Angstrom-Prescott coefficients. Default: 0.25,0.5.
+    split : HourlySplit or MonthlySplit, optional
+        How global radiation is split into beam and diffuse, where these were not measured. For a
+        record: erbs (default), orgill-hollands, reindl or karatasou. For monthly values:
+        collares-pereira-rabl (default), liu-jordan, page or greek.
+    profile : Profile, default 'collares-pereira-rabl'
+        How a day's sum is spread over its hours. Choices: 'collares-pereira-rabl', 'liu-jordan',
+        'kaplanis'.
+    station_horizon : bool, default True
+        Take the terrain's shade out of the readings of a station inside the DEM.
+    time_column : str, optional
+        The column of stamps, or several, as in Date,Time.
+    ghi_column : str, optional
+        The column of global horizontal radiation.
+    dhi_column : str, optional
+        The column of diffuse horizontal radiation, or none.
+    dni_column : str, optional
+        The column of direct normal radiation, or none.
+    station_units : StationUnits, optional
+        The unit of the readings. Default: the header's, or else W/m2. Choices: 'W/m2', 'kW/m2',
+        'Wh/m2', 'kWh/m2', 'MJ/m2', 'kJ/m2', 'J/m2', 'J/cm2', 'cal/cm2'.
+    station_tz : str, optional
+        The clock of the stamps: a zone, an offset from UTC, UTC or solar.
+    stamp : Stamp, optional
+        Which part of its interval a stamp marks. Choices: 'start', 'middle', 'end'.
+    date_order : DateOrder, optional
+        The order of day, month and year in the stamps. Choices: 'dmy', 'mdy', 'ymd'.
+    encoding : str, optional
+        The encoding of a CSV file, such as cp1253, if it is misread.
+    decimal : DecimalMark, optional
+        The decimal point or comma, if it is misread.
+    surface : SurfaceKind, default 'terrain'
+        What receives the sun: the sloping ground, or a panel. Choices: 'terrain', 'horizontal',
+        'fixed', 'best-tilt', 'single-axis', 'two-axis'.
+    tilt : float, optional
+        The tilt of a fixed panel, in degrees from level.
+    facing : float, optional
+        Where a fixed panel faces, in degrees clockwise from true north. Default: the equator.
+    height : float, default 0.0
+        The height of the surface above the ground, in metres.
+    layers : LayerName or Sequence[LayerName], optional
+        The quantities to compute. Default: radiation, and best_tilt with `surface='best-tilt'`.
+        Choices: 'radiation', 'beam', 'diffuse', 'reflected', 'sun_hours', 'flat_ratio',
+        'equator_ratio', 'best_tilt', 'slope', 'aspect', 'sky_view'.
+    units : Units, default 'kWh/m2'
+        The unit of radiation: a sum over each period, or with W/m2 its mean. Choices: 'kWh/m2',
+        'Wh/m2', 'MJ/m2', 'W/m2'.
+    workers : int, optional
+        The number of threads. Default: all cores.
+    memory : float or str, optional
+        The most memory to use, in bytes or as in 2GB. Default: half of what is free.
+    chunk_size : int, optional
+        The side of a tile, in cells. It changes no result. Default: 256.
+    scheduler : Scheduler, optional
+        Run on this dask.distributed cluster.
+    format : FileFormat, default 'gtiff'
+        The format of the maps. Choices: 'gtiff', 'netcdf', 'zarr'.
+    overwrite : bool, default False
+        Replace earlier results.
+    resume : bool, default False
+        Go on from the finished tiles of an interrupted run.
+
+    Returns
+    -------
+    RunRecord
+        What the folder's ``run.json`` holds. Radiation is in kWh/m2 a period, unless `units`
+        says otherwise.
+
+    Examples
+    --------
+    >>> import terrain_sun as ts
+    >>> record = ts.run("data/jacksboro.tif", "maps")
+    >>> [(entry["files"], round(entry["mean"])) for entry in record["maps"]]
+    [(['radiation_annual.tif'], 2860), (['radiation_monthly.tif'], 238)]
+    """
+
+def write(
+    maps: xr.Dataset | xr.DataArray,
+    output: FilePath,
+    *,
+    progress: OnProgress | None = None,
+    format: FileFormat = "gtiff",
+    overwrite: bool = False,
+    resume: bool = False,
+) -> RunRecord:
+    """Stream maps into a folder, tile by tile.
+
+    Parameters
+    ----------
+    maps : xarray.Dataset or xarray.DataArray
+        What ``insolation`` gave. Maps that were cut or changed since are written too, in the
+        units that they state, but cannot be resumed.
+    output : FilePath
+        The folder for the results.
+    progress : callable, optional
+        Called with a ``Progress`` as the work goes on.
+    format : FileFormat, default 'gtiff'
+        The format of the maps. Choices: 'gtiff', 'netcdf', 'zarr'.
+    overwrite : bool, default False
+        Replace earlier results.
+    resume : bool, default False
+        Go on from the finished tiles of an interrupted run.
+
+    Returns
+    -------
+    RunRecord
+        What the folder's ``run.json`` holds.
+
+    Examples
+    --------
+    >>> import terrain_sun as ts
+    >>> maps = ts.insolation("data/jacksboro.tif", period="monthly")
+    >>> record = ts.write(maps.sel(time=slice("2022-04", "2022-09")), "summer", format="netcdf")
+    >>> record["files"]
+    ['radiation_monthly.nc']
+    """
+
+def shadow(
+    dem: Raster,
+    when: Instant,
+    *,
+    crs: CrsLike | None = None,
+    band: int | None = None,
+    variable: str | None = None,
+    nodata: Numbers | None = None,
+    z_unit: HeightUnit | None = None,
+    sea_level: float | None = None,
+    area: Polygons | None = None,
+    context: Raster | None = None,
+    canopy: Raster | None = None,
+    tz: str | tzinfo | None = None,
+    sun_model: SunModel = "spa",
+    max_distance: float | None = None,
+    no_shadows: bool = False,
+    surface: ShadowSurface = "terrain",
+    tilt: float | None = None,
+    facing: float | None = None,
+    height: float = 0.0,
+    layers: ShadowLayer | Sequence[ShadowLayer] = "lit",
+) -> xr.DataArray:
+    """Which cells are in direct sun at one instant, as a lazy map.
+
+    Parameters
+    ----------
+    dem : Raster
+        A raster that GDAL reads, a list or a folder of tiles, or a georeferenced DataArray.
+    when : Instant
+        A datetime or ISO text. Without an offset it is read on the clock `tz`.
+    crs : CrsLike, optional
+        The DEM's CRS, such as EPSG:32632, if it has none or a wrong one.
+    band : int, optional
+        The band that holds the heights, counted from 1.
+    variable : str, optional
+        The NetCDF variable that holds the heights.
+    nodata : Numbers, optional
+        Fill values that the file does not declare, as they are stored, such as -9999,0.
+    z_unit : HeightUnit, optional
+        The unit of the stored heights. Default: the file's own, or else metres. Choices: 'm', 'ft',
+        'us-ft', 'dm', 'cm', 'mm', 'km'.
+    sea_level : float, optional
+        Lift all lower ground, such as the sea floor, to this height in metres.
+    area : Polygons, optional
+        Compute only in a box, W,S,E,N[,CRS], or in a file's polygons. All the DEM shades.
+    context : Raster, optional
+        A wider, coarser DEM in any CRS, for the far horizon.
+    canopy : Raster, optional
+        Heights of trees or buildings above the ground. They shade it.
+    tz : str or tzinfo, optional
+        The clock: Europe/Athens, +05:30, UTC or solar. Default: the whole-hour UTC offset nearest
+        the place.
+    sun_model : SunModel, default 'spa'
+        How the sun's position is worked out. Choices: 'spa', 'cosine', 'cooper', 'spencer'.
+    max_distance : float, optional
+        Ignore terrain further away than this many metres. Default: no limit.
+    no_shadows : bool, default False
+        Leave out cast shadows; a slope still shades itself.
+    surface : ShadowSurface, default 'terrain'
+        What receives the sun: the sloping ground, or a panel. Choices: 'terrain', 'horizontal',
+        'fixed'.
+    tilt : float, optional
+        The tilt of a fixed panel, in degrees from level.
+    facing : float, optional
+        Where a fixed panel faces, in degrees clockwise from true north. Default: the equator.
+    height : float, default 0.0
+        The height of the surface above the ground, in metres.
+    layers : ShadowLayer or Sequence[ShadowLayer], default 'lit'
+        The quantities to compute, each as a band. Choices: 'lit', 'cos_incidence', 'cast_shadow',
+        'self_shading'.
+
+    Returns
+    -------
+    xarray.DataArray
+        1 in direct sun and 0 in shade, as (y, x). Several layers come along a first dimension,
+        ``layer``. The attributes hold the sun's angles at the DEM's centre [degrees].
+
+    Examples
+    --------
+    >>> import terrain_sun as ts
+    >>> lit = ts.shadow("data/jacksboro.tif", "2022-12-21T09:00-05:00")
+    >>> round(lit.sun_elevation), round(float(lit.mean()), 2)
+    (11, 0.5)
+    """
+
+def write_shadow(
+    dem: Raster,
+    when: Instant,
+    output: FilePath,
+    *,
+    progress: OnProgress | None = None,
+    crs: CrsLike | None = None,
+    band: int | None = None,
+    variable: str | None = None,
+    nodata: Numbers | None = None,
+    z_unit: HeightUnit | None = None,
+    sea_level: float | None = None,
+    area: Polygons | None = None,
+    context: Raster | None = None,
+    canopy: Raster | None = None,
+    tz: str | tzinfo | None = None,
+    sun_model: SunModel = "spa",
+    max_distance: float | None = None,
+    no_shadows: bool = False,
+    surface: ShadowSurface = "terrain",
+    tilt: float | None = None,
+    facing: float | None = None,
+    height: float = 0.0,
+    layers: ShadowLayer | Sequence[ShadowLayer] = "lit",
+    overwrite: bool = False,
+    workers: int | None = None,
+) -> ShadowRecord:
+    """Write ``shadow`` as a GeoTIFF with a band a layer: the twin of ``terrain-sun shadow``.
+
+    Parameters
+    ----------
+    dem : Raster
+        A raster that GDAL reads, a list or a folder of tiles, or a georeferenced DataArray.
+    when : Instant
+        A datetime or ISO text. Without an offset it is read on the clock `tz`.
+    output : FilePath
+        The file to write, whose name ends in .tif.
+    progress : callable, optional
+        Called with a ``Progress`` as the work goes on.
+    crs : CrsLike, optional
+        The DEM's CRS, such as EPSG:32632, if it has none or a wrong one.
+    band : int, optional
+        The band that holds the heights, counted from 1.
+    variable : str, optional
+        The NetCDF variable that holds the heights.
+    nodata : Numbers, optional
+        Fill values that the file does not declare, as they are stored, such as -9999,0.
+    z_unit : HeightUnit, optional
+        The unit of the stored heights. Default: the file's own, or else metres. Choices: 'm', 'ft',
+        'us-ft', 'dm', 'cm', 'mm', 'km'.
+    sea_level : float, optional
+        Lift all lower ground, such as the sea floor, to this height in metres.
+    area : Polygons, optional
+        Compute only in a box, W,S,E,N[,CRS], or in a file's polygons. All the DEM shades.
+    context : Raster, optional
+        A wider, coarser DEM in any CRS, for the far horizon.
+    canopy : Raster, optional
+        Heights of trees or buildings above the ground. They shade it.
+    tz : str or tzinfo, optional
+        The clock: Europe/Athens, +05:30, UTC or solar. Default: the whole-hour UTC offset nearest
+        the place.
+    sun_model : SunModel, default 'spa'
+        How the sun's position is worked out. Choices: 'spa', 'cosine', 'cooper', 'spencer'.
+    max_distance : float, optional
+        Ignore terrain further away than this many metres. Default: no limit.
+    no_shadows : bool, default False
+        Leave out cast shadows; a slope still shades itself.
+    surface : ShadowSurface, default 'terrain'
+        What receives the sun: the sloping ground, or a panel. Choices: 'terrain', 'horizontal',
+        'fixed'.
+    tilt : float, optional
+        The tilt of a fixed panel, in degrees from level.
+    facing : float, optional
+        Where a fixed panel faces, in degrees clockwise from true north. Default: the equator.
+    height : float, default 0.0
+        The height of the surface above the ground, in metres.
+    layers : ShadowLayer or Sequence[ShadowLayer], default 'lit'
+        The quantities to compute, each as a band. Choices: 'lit', 'cos_incidence', 'cast_shadow',
+        'self_shading'.
+    overwrite : bool, default False
+        Replace earlier results.
+    workers : int, optional
+        The number of threads. Default: all cores.
+
+    Returns
+    -------
+    ShadowRecord
+        The time, the clock, the sun's angles at the DEM's centre [degrees] and each layer's mean.
+
+    Examples
+    --------
+    >>> import terrain_sun as ts
+    >>> record = ts.write_shadow("data/jacksboro.tif", "2022-12-21T09:00-05:00", "morning.tif")
+    >>> round(record["sun_azimuth"]), round(record["means"]["lit"], 2)
+    (131, 0.5)
+    """
+
+def at_points(
+    dem: Raster,
+    points: Places,
+    period: Period = "hourly",
+    *,
+    crs: CrsLike | None = None,
+    band: int | None = None,
+    variable: str | None = None,
+    nodata: Numbers | None = None,
+    z_unit: HeightUnit | None = None,
+    sea_level: float | None = None,
+    context: Raster | None = None,
+    canopy: Raster | None = None,
+    start: str | date | None = None,
+    end: str | date | None = None,
+    year: int | None = None,
+    tz: str | tzinfo | None = None,
+    sun_model: SunModel = "spa",
+    solar_constant: float = 1367.0,
+    azimuths: int = 144,
+    max_distance: float | None = None,
+    no_shadows: bool = False,
+    sky: SkyName | CustomSky | None = None,
+    albedo: Numbers | Raster | None = None,
+    diffuse_model: DiffuseModel | None = None,
+    linke: Numbers | None = None,
+    transmittance: float | None = None,
+    climate: Climate | None = None,
+    water: float | None = None,
+    dust: float | None = None,
+    haze: float | None = None,
+    weather: Weather | Sequence[Weather] | None = None,
+    lat: Numbers | None = None,
+    lon: Numbers | None = None,
+    clearness: Numbers | None = None,
+    sunshine: Numbers | None = None,
+    sunshine_units: SunshineUnits | None = None,
+    sunshine_model: SunshineModel | None = None,
+    angstrom: Numbers | None = None,
+    split: HourlySplit | MonthlySplit | None = None,
+    profile: Profile = "collares-pereira-rabl",
+    station_horizon: bool = True,
+    time_column: str | None = None,
+    ghi_column: str | None = None,
+    dhi_column: str | None = None,
+    dni_column: str | None = None,
+    station_units: StationUnits | None = None,
+    station_tz: str | None = None,
+    stamp: Stamp | None = None,
+    date_order: DateOrder | None = None,
+    encoding: str | None = None,
+    decimal: DecimalMark | None = None,
+    surface: SurfaceKind = "terrain",
+    tilt: float | None = None,
+    facing: float | None = None,
+    height: float = 0.0,
+    layers: LayerName | Sequence[LayerName] | None = None,
+    units: Units = "kWh/m2",
+    workers: int | None = None,
+    memory: float | str | None = None,
+    chunk_size: int | None = None,
+) -> xr.Dataset:
+    """The series of the cells under some points.
+
+    Parameters
+    ----------
+    dem : Raster
+        A raster that GDAL reads, a list or a folder of tiles, or a georeferenced DataArray.
+    points : Places
+        A CSV or GeoJSON file, a (lon, lat) pair in degrees, a list of pairs, a dict from names to
+        pairs, or a DataFrame. A point outside the DEM or on nodata is left out with a warning.
+    period : {'annual', 'monthly', 'daily', 'hourly', 'total'}, default 'hourly'
+        What each value sums over.
+    crs : CrsLike, optional
+        The DEM's CRS, such as EPSG:32632, if it has none or a wrong one.
+    band : int, optional
+        The band that holds the heights, counted from 1.
+    variable : str, optional
+        The NetCDF variable that holds the heights.
+    nodata : Numbers, optional
+        Fill values that the file does not declare, as they are stored, such as -9999,0.
+    z_unit : HeightUnit, optional
+        The unit of the stored heights. Default: the file's own, or else metres. Choices: 'm', 'ft',
+        'us-ft', 'dm', 'cm', 'mm', 'km'.
+    sea_level : float, optional
+        Lift all lower ground, such as the sea floor, to this height in metres.
+    context : Raster, optional
+        A wider, coarser DEM in any CRS, for the far horizon.
+    canopy : Raster, optional
+        Heights of trees or buildings above the ground. They shade it.
+    start : str or date, optional
+        The first day, as 03-21 or 2024-03-21.
+    end : str or date, optional
+        The last day, which is included.
+    year : int, optional
+        A real year. Default: a mean year of 365 days, dated 2022.
+    tz : str or tzinfo, optional
+        The clock: Europe/Athens, +05:30, UTC or solar. Default: the whole-hour UTC offset nearest
+        the place.
+    sun_model : SunModel, default 'spa'
+        How the sun's position is worked out. Choices: 'spa', 'cosine', 'cooper', 'spencer'.
+    solar_constant : float, default 1367.0
+        Irradiance above the atmosphere at 1 AU, in W/m2.
+    azimuths : int, default 144
+        The number of directions in which horizons are found.
+    max_distance : float, optional
+        Ignore terrain further away than this many metres. Default: no limit.
+    no_shadows : bool, default False
+        Leave out cast shadows; a slope still shades itself.
+    sky : SkyName or CustomSky, optional
+        A clear-sky model. Default: potential, which has no atmosphere. Choices: 'potential',
+        'ashrae', 'barbaro', 'biga-rosa', 'brichambaut', 'campbell', 'esra', 'gates', 'hottel',
+        'ineichen', 'quadratic', 'sahsamanoglou-makrogiannis'.
+    albedo : Numbers or Raster, optional
+        The share of light that the ground reflects, from 0 to 1: one value, one for each month, or
+        a raster. Default: 0.2.
+    diffuse_model : DiffuseModel, optional
+        How diffuse light is spread over the sky. Default: isotropic. Choices: 'isotropic',
+        'hay-davies'.
+    linke : Numbers, optional
+        Linke turbidity, for esra and ineichen: one value, or one for each month. Default: a world
+        map.
+    transmittance : float, optional
+        The share of an overhead sun's beam that arrives, for campbell. Default: 0.7.
+    climate : Climate, optional
+        The climate, for hottel. Default: standard. Choices: 'standard', 'tropical',
+        'midlatitude-summer', 'subarctic-summer', 'midlatitude-winter'.
+    water : float, optional
+        Precipitable water in mm, for barbaro and gates. Default: 20.
+    dust : float, optional
+        Particles in a cm3, for barbaro. Default: 400.
+    haze : float, optional
+        The haze parameter, for gates. Default: 1.
+    weather : Weather or Sequence[Weather], optional
+        A station's record, several of them, or a table of stations.
+    lat : Numbers, optional
+        The station's latitude in degrees, one for each file, unless the files state them.
+    lon : Numbers, optional
+        The station's longitude in degrees, east positive, one for each file.
+    clearness : Numbers, optional
+        The clearness index K_T, from 0 to 1: one value, or one for each month.
+    sunshine : Numbers, optional
+        Sunshine duration in each month, in `sunshine_units`.
+    sunshine_units : SunshineUnits, optional
+        The unit of `sunshine`. Default: told from the values, where that is safe. Choices: 'h/day',
+        'h/month', 'fraction', 'percent'.
+    sunshine_model : SunshineModel, optional
+        How sunshine is turned into clearness. Default: angstrom-prescott. Choices:
+        'angstrom-prescott', 'rietveld', 'glover-mcculloch', 'tiwari', 'hay'.
+    angstrom : Numbers, optional
+        The site's own Angstrom-Prescott coefficients. Default: 0.25,0.5.
+    split : HourlySplit or MonthlySplit, optional
+        How global radiation is split into beam and diffuse, where these were not measured. For a
+        record: erbs (default), orgill-hollands, reindl or karatasou. For monthly values:
+        collares-pereira-rabl (default), liu-jordan, page or greek.
+    profile : Profile, default 'collares-pereira-rabl'
+        How a day's sum is spread over its hours. Choices: 'collares-pereira-rabl', 'liu-jordan',
+        'kaplanis'.
+    station_horizon : bool, default True
+        Take the terrain's shade out of the readings of a station inside the DEM.
+    time_column : str, optional
+        The column of stamps, or several, as in Date,Time.
+    ghi_column : str, optional
+        The column of global horizontal radiation.
+    dhi_column : str, optional
+        The column of diffuse horizontal radiation, or none.
+    dni_column : str, optional
+        The column of direct normal radiation, or none.
+    station_units : StationUnits, optional
+        The unit of the readings. Default: the header's, or else W/m2. Choices: 'W/m2', 'kW/m2',
+        'Wh/m2', 'kWh/m2', 'MJ/m2', 'kJ/m2', 'J/m2', 'J/cm2', 'cal/cm2'.
+    station_tz : str, optional
+        The clock of the stamps: a zone, an offset from UTC, UTC or solar.
+    stamp : Stamp, optional
+        Which part of its interval a stamp marks. Choices: 'start', 'middle', 'end'.
+    date_order : DateOrder, optional
+        The order of day, month and year in the stamps. Choices: 'dmy', 'mdy', 'ymd'.
+    encoding : str, optional
+        The encoding of a CSV file, such as cp1253, if it is misread.
+    decimal : DecimalMark, optional
+        The decimal point or comma, if it is misread.
+    surface : SurfaceKind, default 'terrain'
+        What receives the sun: the sloping ground, or a panel. Choices: 'terrain', 'horizontal',
+        'fixed', 'best-tilt', 'single-axis', 'two-axis'.
+    tilt : float, optional
+        The tilt of a fixed panel, in degrees from level.
+    facing : float, optional
+        Where a fixed panel faces, in degrees clockwise from true north. Default: the equator.
+    height : float, default 0.0
+        The height of the surface above the ground, in metres.
+    layers : LayerName or Sequence[LayerName], optional
+        The quantities to compute. Default: radiation, and best_tilt with `surface='best-tilt'`.
+        Choices: 'radiation', 'beam', 'diffuse', 'reflected', 'sun_hours', 'flat_ratio',
+        'equator_ratio', 'best_tilt', 'slope', 'aspect', 'sky_view'.
+    units : Units, default 'kWh/m2'
+        The unit of radiation: a sum over each period, or with W/m2 its mean. Choices: 'kWh/m2',
+        'Wh/m2', 'MJ/m2', 'W/m2'.
+    workers : int, optional
+        The number of threads. Default: all cores.
+    memory : float or str, optional
+        The most memory to use, in bytes or as in 2GB. Default: half of what is free.
+    chunk_size : int, optional
+        The side of a tile, in cells. It changes no result. Default: 256.
+
+    Returns
+    -------
+    xarray.Dataset
+        A variable (time, point) for each layer. Radiation is in kWh/m2 a period, unless `units`
+        says otherwise.
+
+    Examples
+    --------
+    >>> import terrain_sun as ts
+    >>> series = ts.at_points("data/jacksboro.tif", {"farm": (-84.25, 36.6)}, "annual")
+    >>> round(series.radiation.sel(point="farm").item())
+    2900
+    """
+
+def horizon(
+    dem: Raster,
+    points: Places,
+    *,
+    crs: CrsLike | None = None,
+    band: int | None = None,
+    variable: str | None = None,
+    nodata: Numbers | None = None,
+    z_unit: HeightUnit | None = None,
+    sea_level: float | None = None,
+    context: Raster | None = None,
+    canopy: Raster | None = None,
+    start: str | date | None = None,
+    end: str | date | None = None,
+    year: int | None = None,
+    tz: str | tzinfo | None = None,
+    sun_model: SunModel = "spa",
+    solar_constant: float = 1367.0,
+    azimuths: int = 360,
+    max_distance: float | None = None,
+    no_shadows: bool = False,
+    sky: SkyName | CustomSky | None = None,
+    albedo: Numbers | Raster | None = None,
+    diffuse_model: DiffuseModel | None = None,
+    linke: Numbers | None = None,
+    transmittance: float | None = None,
+    climate: Climate | None = None,
+    water: float | None = None,
+    dust: float | None = None,
+    haze: float | None = None,
+    weather: Weather | Sequence[Weather] | None = None,
+    lat: Numbers | None = None,
+    lon: Numbers | None = None,
+    clearness: Numbers | None = None,
+    sunshine: Numbers | None = None,
+    sunshine_units: SunshineUnits | None = None,
+    sunshine_model: SunshineModel | None = None,
+    angstrom: Numbers | None = None,
+    split: HourlySplit | MonthlySplit | None = None,
+    profile: Profile = "collares-pereira-rabl",
+    station_horizon: bool = True,
+    time_column: str | None = None,
+    ghi_column: str | None = None,
+    dhi_column: str | None = None,
+    dni_column: str | None = None,
+    station_units: StationUnits | None = None,
+    station_tz: str | None = None,
+    stamp: Stamp | None = None,
+    date_order: DateOrder | None = None,
+    encoding: str | None = None,
+    decimal: DecimalMark | None = None,
+    surface: SurfaceKind = "terrain",
+    tilt: float | None = None,
+    facing: float | None = None,
+    height: float = 0.0,
+    layers: LayerName | Sequence[LayerName] | None = None,
+    units: Units = "kWh/m2",
+    workers: int | None = None,
+    memory: float | str | None = None,
+    chunk_size: int | None = None,
+) -> xr.DataArray:
+    """The skyline around some points.
+
+    It takes the options of ``at_points``, so that one set serves both. Those of the input,
+    `azimuths`, `height` and `max_distance` shape the result.
+
+    Parameters
+    ----------
+    dem : Raster
+        A raster that GDAL reads, a list or a folder of tiles, or a georeferenced DataArray.
+    points : Places
+        As for ``at_points``.
+    crs : CrsLike, optional
+        The DEM's CRS, such as EPSG:32632, if it has none or a wrong one.
+    band : int, optional
+        The band that holds the heights, counted from 1.
+    variable : str, optional
+        The NetCDF variable that holds the heights.
+    nodata : Numbers, optional
+        Fill values that the file does not declare, as they are stored, such as -9999,0.
+    z_unit : HeightUnit, optional
+        The unit of the stored heights. Default: the file's own, or else metres. Choices: 'm', 'ft',
+        'us-ft', 'dm', 'cm', 'mm', 'km'.
+    sea_level : float, optional
+        Lift all lower ground, such as the sea floor, to this height in metres.
+    context : Raster, optional
+        A wider, coarser DEM in any CRS, for the far horizon.
+    canopy : Raster, optional
+        Heights of trees or buildings above the ground. They shade it.
+    start : str or date, optional
+        The first day, as 03-21 or 2024-03-21.
+    end : str or date, optional
+        The last day, which is included.
+    year : int, optional
+        A real year. Default: a mean year of 365 days, dated 2022.
+    tz : str or tzinfo, optional
+        The clock: Europe/Athens, +05:30, UTC or solar. Default: the whole-hour UTC offset nearest
+        the place.
+    sun_model : SunModel, default 'spa'
+        How the sun's position is worked out. Choices: 'spa', 'cosine', 'cooper', 'spencer'.
+    solar_constant : float, default 1367.0
+        Irradiance above the atmosphere at 1 AU, in W/m2.
+    azimuths : int, default 360
+        The number of directions in which horizons are found.
+    max_distance : float, optional
+        Ignore terrain further away than this many metres. Default: no limit.
+    no_shadows : bool, default False
+        Leave out cast shadows; a slope still shades itself.
+    sky : SkyName or CustomSky, optional
+        A clear-sky model. Default: potential, which has no atmosphere. Choices: 'potential',
+        'ashrae', 'barbaro', 'biga-rosa', 'brichambaut', 'campbell', 'esra', 'gates', 'hottel',
+        'ineichen', 'quadratic', 'sahsamanoglou-makrogiannis'.
+    albedo : Numbers or Raster, optional
+        The share of light that the ground reflects, from 0 to 1: one value, one for each month, or
+        a raster. Default: 0.2.
+    diffuse_model : DiffuseModel, optional
+        How diffuse light is spread over the sky. Default: isotropic. Choices: 'isotropic',
+        'hay-davies'.
+    linke : Numbers, optional
+        Linke turbidity, for esra and ineichen: one value, or one for each month. Default: a world
+        map.
+    transmittance : float, optional
+        The share of an overhead sun's beam that arrives, for campbell. Default: 0.7.
+    climate : Climate, optional
+        The climate, for hottel. Default: standard. Choices: 'standard', 'tropical',
+        'midlatitude-summer', 'subarctic-summer', 'midlatitude-winter'.
+    water : float, optional
+        Precipitable water in mm, for barbaro and gates. Default: 20.
+    dust : float, optional
+        Particles in a cm3, for barbaro. Default: 400.
+    haze : float, optional
+        The haze parameter, for gates. Default: 1.
+    weather : Weather or Sequence[Weather], optional
+        A station's record, several of them, or a table of stations.
+    lat : Numbers, optional
+        The station's latitude in degrees, one for each file, unless the files state them.
+    lon : Numbers, optional
+        The station's longitude in degrees, east positive, one for each file.
+    clearness : Numbers, optional
+        The clearness index K_T, from 0 to 1: one value, or one for each month.
+    sunshine : Numbers, optional
+        Sunshine duration in each month, in `sunshine_units`.
+    sunshine_units : SunshineUnits, optional
+        The unit of `sunshine`. Default: told from the values, where that is safe. Choices: 'h/day',
+        'h/month', 'fraction', 'percent'.
+    sunshine_model : SunshineModel, optional
+        How sunshine is turned into clearness. Default: angstrom-prescott. Choices:
+        'angstrom-prescott', 'rietveld', 'glover-mcculloch', 'tiwari', 'hay'.
+    angstrom : Numbers, optional
+        The site's own Angstrom-Prescott coefficients. Default: 0.25,0.5.
+    split : HourlySplit or MonthlySplit, optional
+        How global radiation is split into beam and diffuse, where these were not measured. For a
+        record: erbs (default), orgill-hollands, reindl or karatasou. For monthly values:
+        collares-pereira-rabl (default), liu-jordan, page or greek.
+    profile : Profile, default 'collares-pereira-rabl'
+        How a day's sum is spread over its hours. Choices: 'collares-pereira-rabl', 'liu-jordan',
+        'kaplanis'.
+    station_horizon : bool, default True
+        Take the terrain's shade out of the readings of a station inside the DEM.
+    time_column : str, optional
+        The column of stamps, or several, as in Date,Time.
+    ghi_column : str, optional
+        The column of global horizontal radiation.
+    dhi_column : str, optional
+        The column of diffuse horizontal radiation, or none.
+    dni_column : str, optional
+        The column of direct normal radiation, or none.
+    station_units : StationUnits, optional
+        The unit of the readings. Default: the header's, or else W/m2. Choices: 'W/m2', 'kW/m2',
+        'Wh/m2', 'kWh/m2', 'MJ/m2', 'kJ/m2', 'J/m2', 'J/cm2', 'cal/cm2'.
+    station_tz : str, optional
+        The clock of the stamps: a zone, an offset from UTC, UTC or solar.
+    stamp : Stamp, optional
+        Which part of its interval a stamp marks. Choices: 'start', 'middle', 'end'.
+    date_order : DateOrder, optional
+        The order of day, month and year in the stamps. Choices: 'dmy', 'mdy', 'ymd'.
+    encoding : str, optional
+        The encoding of a CSV file, such as cp1253, if it is misread.
+    decimal : DecimalMark, optional
+        The decimal point or comma, if it is misread.
+    surface : SurfaceKind, default 'terrain'
+        What receives the sun: the sloping ground, or a panel. Choices: 'terrain', 'horizontal',
+        'fixed', 'best-tilt', 'single-axis', 'two-axis'.
+    tilt : float, optional
+        The tilt of a fixed panel, in degrees from level.
+    facing : float, optional
+        Where a fixed panel faces, in degrees clockwise from true north. Default: the equator.
+    height : float, default 0.0
+        The height of the surface above the ground, in metres.
+    layers : LayerName or Sequence[LayerName], optional
+        The quantities to compute. Default: radiation, and best_tilt with `surface='best-tilt'`.
+        Choices: 'radiation', 'beam', 'diffuse', 'reflected', 'sun_hours', 'flat_ratio',
+        'equator_ratio', 'best_tilt', 'slope', 'aspect', 'sky_view'.
+    units : Units, default 'kWh/m2'
+        The unit of radiation: a sum over each period, or with W/m2 its mean. Choices: 'kWh/m2',
+        'Wh/m2', 'MJ/m2', 'W/m2'.
+    workers : int, optional
+        The number of threads. Default: all cores.
+    memory : float or str, optional
+        The most memory to use, in bytes or as in 2GB. Default: half of what is free.
+    chunk_size : int, optional
+        The side of a tile, in cells. It changes no result. Default: 256.
+
+    Returns
+    -------
+    xarray.DataArray
+        The skyline's elevation [degrees], never below 0, as (point, azimuth). The azimuths are
+        evenly spaced, clockwise from true north.
+
+    Examples
+    --------
+    >>> import terrain_sun as ts
+    >>> skyline = ts.horizon("data/jacksboro.tif", (-84.25, 36.6), height=2)
+    >>> round(skyline.sel(azimuth=180).item())
+    5
+    """
+
+def sun_times(
+    dem: Raster,
+    points: Places,
+    *,
+    crs: CrsLike | None = None,
+    band: int | None = None,
+    variable: str | None = None,
+    nodata: Numbers | None = None,
+    z_unit: HeightUnit | None = None,
+    sea_level: float | None = None,
+    context: Raster | None = None,
+    canopy: Raster | None = None,
+    start: str | date | None = None,
+    end: str | date | None = None,
+    year: int | None = None,
+    tz: str | tzinfo | None = None,
+    sun_model: SunModel = "spa",
+    solar_constant: float = 1367.0,
+    azimuths: int = 144,
+    max_distance: float | None = None,
+    no_shadows: bool = False,
+    sky: SkyName | CustomSky | None = None,
+    albedo: Numbers | Raster | None = None,
+    diffuse_model: DiffuseModel | None = None,
+    linke: Numbers | None = None,
+    transmittance: float | None = None,
+    climate: Climate | None = None,
+    water: float | None = None,
+    dust: float | None = None,
+    haze: float | None = None,
+    weather: Weather | Sequence[Weather] | None = None,
+    lat: Numbers | None = None,
+    lon: Numbers | None = None,
+    clearness: Numbers | None = None,
+    sunshine: Numbers | None = None,
+    sunshine_units: SunshineUnits | None = None,
+    sunshine_model: SunshineModel | None = None,
+    angstrom: Numbers | None = None,
+    split: HourlySplit | MonthlySplit | None = None,
+    profile: Profile = "collares-pereira-rabl",
+    station_horizon: bool = True,
+    time_column: str | None = None,
+    ghi_column: str | None = None,
+    dhi_column: str | None = None,
+    dni_column: str | None = None,
+    station_units: StationUnits | None = None,
+    station_tz: str | None = None,
+    stamp: Stamp | None = None,
+    date_order: DateOrder | None = None,
+    encoding: str | None = None,
+    decimal: DecimalMark | None = None,
+    surface: SurfaceKind = "terrain",
+    tilt: float | None = None,
+    facing: float | None = None,
+    height: float = 0.0,
+    layers: LayerName | Sequence[LayerName] | None = None,
+    units: Units = "kWh/m2",
+    workers: int | None = None,
+    memory: float | str | None = None,
+    chunk_size: int | None = None,
+) -> xr.Dataset:
+    """When each day's sun first and last shows over the terrain at some points.
+
+    It takes the options of ``at_points``, so that one set serves both. Those of the sky do not
+    shape the result.
+
+    Parameters
+    ----------
+    dem : Raster
+        A raster that GDAL reads, a list or a folder of tiles, or a georeferenced DataArray.
+    points : Places
+        As for ``at_points``.
+    crs : CrsLike, optional
+        The DEM's CRS, such as EPSG:32632, if it has none or a wrong one.
+    band : int, optional
+        The band that holds the heights, counted from 1.
+    variable : str, optional
+        The NetCDF variable that holds the heights.
+    nodata : Numbers, optional
+        Fill values that the file does not declare, as they are stored, such as -9999,0.
+    z_unit : HeightUnit, optional
+        The unit of the stored heights. Default: the file's own, or else metres. Choices: 'm', 'ft',
+        'us-ft', 'dm', 'cm', 'mm', 'km'.
+    sea_level : float, optional
+        Lift all lower ground, such as the sea floor, to this height in metres.
+    context : Raster, optional
+        A wider, coarser DEM in any CRS, for the far horizon.
+    canopy : Raster, optional
+        Heights of trees or buildings above the ground. They shade it.
+    start : str or date, optional
+        The first day, as 03-21 or 2024-03-21.
+    end : str or date, optional
+        The last day, which is included.
+    year : int, optional
+        A real year. Default: a mean year of 365 days, dated 2022.
+    tz : str or tzinfo, optional
+        The clock: Europe/Athens, +05:30, UTC or solar. Default: the whole-hour UTC offset nearest
+        the place.
+    sun_model : SunModel, default 'spa'
+        How the sun's position is worked out. Choices: 'spa', 'cosine', 'cooper', 'spencer'.
+    solar_constant : float, default 1367.0
+        Irradiance above the atmosphere at 1 AU, in W/m2.
+    azimuths : int, default 144
+        The number of directions in which horizons are found.
+    max_distance : float, optional
+        Ignore terrain further away than this many metres. Default: no limit.
+    no_shadows : bool, default False
+        Leave out cast shadows; a slope still shades itself.
+    sky : SkyName or CustomSky, optional
+        A clear-sky model. Default: potential, which has no atmosphere. Choices: 'potential',
+        'ashrae', 'barbaro', 'biga-rosa', 'brichambaut', 'campbell', 'esra', 'gates', 'hottel',
+        'ineichen', 'quadratic', 'sahsamanoglou-makrogiannis'.
+    albedo : Numbers or Raster, optional
+        The share of light that the ground reflects, from 0 to 1: one value, one for each month, or
+        a raster. Default: 0.2.
+    diffuse_model : DiffuseModel, optional
+        How diffuse light is spread over the sky. Default: isotropic. Choices: 'isotropic',
+        'hay-davies'.
+    linke : Numbers, optional
+        Linke turbidity, for esra and ineichen: one value, or one for each month. Default: a world
+        map.
+    transmittance : float, optional
+        The share of an overhead sun's beam that arrives, for campbell. Default: 0.7.
+    climate : Climate, optional
+        The climate, for hottel. Default: standard. Choices: 'standard', 'tropical',
+        'midlatitude-summer', 'subarctic-summer', 'midlatitude-winter'.
+    water : float, optional
+        Precipitable water in mm, for barbaro and gates. Default: 20.
+    dust : float, optional
+        Particles in a cm3, for barbaro. Default: 400.
+    haze : float, optional
+        The haze parameter, for gates. Default: 1.
+    weather : Weather or Sequence[Weather], optional
+        A station's record, several of them, or a table of stations.
+    lat : Numbers, optional
+        The station's latitude in degrees, one for each file, unless the files state them.
+    lon : Numbers, optional
+        The station's longitude in degrees, east positive, one for each file.
+    clearness : Numbers, optional
+        The clearness index K_T, from 0 to 1: one value, or one for each month.
+    sunshine : Numbers, optional
+        Sunshine duration in each month, in `sunshine_units`.
+    sunshine_units : SunshineUnits, optional
+        The unit of `sunshine`. Default: told from the values, where that is safe. Choices: 'h/day',
+        'h/month', 'fraction', 'percent'.
+    sunshine_model : SunshineModel, optional
+        How sunshine is turned into clearness. Default: angstrom-prescott. Choices:
+        'angstrom-prescott', 'rietveld', 'glover-mcculloch', 'tiwari', 'hay'.
+    angstrom : Numbers, optional
+        The site's own Angstrom-Prescott coefficients. Default: 0.25,0.5.
+    split : HourlySplit or MonthlySplit, optional
+        How global radiation is split into beam and diffuse, where these were not measured. For a
+        record: erbs (default), orgill-hollands, reindl or karatasou. For monthly values:
+        collares-pereira-rabl (default), liu-jordan, page or greek.
+    profile : Profile, default 'collares-pereira-rabl'
+        How a day's sum is spread over its hours. Choices: 'collares-pereira-rabl', 'liu-jordan',
+        'kaplanis'.
+    station_horizon : bool, default True
+        Take the terrain's shade out of the readings of a station inside the DEM.
+    time_column : str, optional
+        The column of stamps, or several, as in Date,Time.
+    ghi_column : str, optional
+        The column of global horizontal radiation.
+    dhi_column : str, optional
+        The column of diffuse horizontal radiation, or none.
+    dni_column : str, optional
+        The column of direct normal radiation, or none.
+    station_units : StationUnits, optional
+        The unit of the readings. Default: the header's, or else W/m2. Choices: 'W/m2', 'kW/m2',
+        'Wh/m2', 'kWh/m2', 'MJ/m2', 'kJ/m2', 'J/m2', 'J/cm2', 'cal/cm2'.
+    station_tz : str, optional
+        The clock of the stamps: a zone, an offset from UTC, UTC or solar.
+    stamp : Stamp, optional
+        Which part of its interval a stamp marks. Choices: 'start', 'middle', 'end'.
+    date_order : DateOrder, optional
+        The order of day, month and year in the stamps. Choices: 'dmy', 'mdy', 'ymd'.
+    encoding : str, optional
+        The encoding of a CSV file, such as cp1253, if it is misread.
+    decimal : DecimalMark, optional
+        The decimal point or comma, if it is misread.
+    surface : SurfaceKind, default 'terrain'
+        What receives the sun: the sloping ground, or a panel. Choices: 'terrain', 'horizontal',
+        'fixed', 'best-tilt', 'single-axis', 'two-axis'.
+    tilt : float, optional
+        The tilt of a fixed panel, in degrees from level.
+    facing : float, optional
+        Where a fixed panel faces, in degrees clockwise from true north. Default: the equator.
+    height : float, default 0.0
+        The height of the surface above the ground, in metres.
+    layers : LayerName or Sequence[LayerName], optional
+        The quantities to compute. Default: radiation, and best_tilt with `surface='best-tilt'`.
+        Choices: 'radiation', 'beam', 'diffuse', 'reflected', 'sun_hours', 'flat_ratio',
+        'equator_ratio', 'best_tilt', 'slope', 'aspect', 'sky_view'.
+    units : Units, default 'kWh/m2'
+        The unit of radiation: a sum over each period, or with W/m2 its mean. Choices: 'kWh/m2',
+        'Wh/m2', 'MJ/m2', 'W/m2'.
+    workers : int, optional
+        The number of threads. Default: all cores.
+    memory : float or str, optional
+        The most memory to use, in bytes or as in 2GB. Default: half of what is free.
+    chunk_size : int, optional
+        The side of a tile, in cells. It changes no result. Default: 256.
+
+    Returns
+    -------
+    xarray.Dataset
+        Readings of the run's clock, as (time, point). ``first_sun`` and ``last_sun`` are NaT on
+        a day without sun. ``sunrise`` and ``sunset`` are those over a level horizon, and NaT in
+        polar day and night.
+
+    Examples
+    --------
+    >>> import terrain_sun as ts
+    >>> times = ts.sun_times("data/jacksboro.tif", (-84.25, 36.6), tz="America/New_York")
+    >>> day = times.sel(time="2022-12-21").squeeze()
+    >>> day.sunrise.dt.strftime("%H:%M").item(), day.first_sun.dt.strftime("%H:%M").item()
+    ('07:50', '08:30')
+    """
+
+def write_points(
+    dem: Raster,
+    points: Places,
+    output: FilePath,
+    *,
+    progress: OnProgress | None = None,
+    crs: CrsLike | None = None,
+    band: int | None = None,
+    variable: str | None = None,
+    nodata: Numbers | None = None,
+    z_unit: HeightUnit | None = None,
+    sea_level: float | None = None,
+    context: Raster | None = None,
+    canopy: Raster | None = None,
+    periods: Period | Sequence[Period] | None = None,
+    start: str | date | None = None,
+    end: str | date | None = None,
+    year: int | None = None,
+    tz: str | tzinfo | None = None,
+    sun_model: SunModel = "spa",
+    solar_constant: float = 1367.0,
+    azimuths: int = 144,
+    max_distance: float | None = None,
+    no_shadows: bool = False,
+    sky: SkyName | CustomSky | None = None,
+    albedo: Numbers | Raster | None = None,
+    diffuse_model: DiffuseModel | None = None,
+    linke: Numbers | None = None,
+    transmittance: float | None = None,
+    climate: Climate | None = None,
+    water: float | None = None,
+    dust: float | None = None,
+    haze: float | None = None,
+    weather: Weather | Sequence[Weather] | None = None,
+    lat: Numbers | None = None,
+    lon: Numbers | None = None,
+    clearness: Numbers | None = None,
+    sunshine: Numbers | None = None,
+    sunshine_units: SunshineUnits | None = None,
+    sunshine_model: SunshineModel | None = None,
+    angstrom: Numbers | None = None,
+    split: HourlySplit | MonthlySplit | None = None,
+    profile: Profile = "collares-pereira-rabl",
+    station_horizon: bool = True,
+    time_column: str | None = None,
+    ghi_column: str | None = None,
+    dhi_column: str | None = None,
+    dni_column: str | None = None,
+    station_units: StationUnits | None = None,
+    station_tz: str | None = None,
+    stamp: Stamp | None = None,
+    date_order: DateOrder | None = None,
+    encoding: str | None = None,
+    decimal: DecimalMark | None = None,
+    surface: SurfaceKind = "terrain",
+    tilt: float | None = None,
+    facing: float | None = None,
+    height: float = 0.0,
+    layers: LayerName | Sequence[LayerName] | None = None,
+    units: Units = "kWh/m2",
+    workers: int | None = None,
+    memory: float | str | None = None,
+    chunk_size: int | None = None,
+    charts: bool = True,
+    overwrite: bool = False,
+) -> PointsRecord:
+    """Write series, sun times, horizons and charts: the twin of ``terrain-sun points``.
+
+    Parameters
+    ----------
+    dem : Raster
+        A raster that GDAL reads, a list or a folder of tiles, or a georeferenced DataArray.
+    points : Places
+        As for ``at_points``.
+    output : FilePath
+        The folder for the results.
+    progress : callable, optional
+        Called with a ``Progress`` as the work goes on.
+    crs : CrsLike, optional
+        The DEM's CRS, such as EPSG:32632, if it has none or a wrong one.
+    band : int, optional
+        The band that holds the heights, counted from 1.
+    variable : str, optional
+        The NetCDF variable that holds the heights.
+    nodata : Numbers, optional
+        Fill values that the file does not declare, as they are stored, such as -9999,0.
+    z_unit : HeightUnit, optional
+        The unit of the stored heights. Default: the file's own, or else metres. Choices: 'm', 'ft',
+        'us-ft', 'dm', 'cm', 'mm', 'km'.
+    sea_level : float, optional
+        Lift all lower ground, such as the sea floor, to this height in metres.
+    context : Raster, optional
+        A wider, coarser DEM in any CRS, for the far horizon.
+    canopy : Raster, optional
+        Heights of trees or buildings above the ground. They shade it.
+    periods : Period or Sequence[Period], optional
+        The periods to sum over. Default: from annual to hourly. Choices: 'annual', 'monthly',
+        'daily', 'hourly', 'total'.
+    start : str or date, optional
+        The first day, as 03-21 or 2024-03-21.
+    end : str or date, optional
+        The last day, which is included.
+    year : int, optional
+        A real year. Default: a mean year of 365 days, dated 2022.
+    tz : str or tzinfo, optional
+        The clock: Europe/Athens, +05:30, UTC or solar. Default: the whole-hour UTC offset nearest
+        the place.
+    sun_model : SunModel, default 'spa'
+        How the sun's position is worked out. Choices: 'spa', 'cosine', 'cooper', 'spencer'.
+    solar_constant : float, default 1367.0
+        Irradiance above the atmosphere at 1 AU, in W/m2.
+    azimuths : int, default 144
+        The number of directions in which horizons are found.
+    max_distance : float, optional
+        Ignore terrain further away than this many metres. Default: no limit.
+    no_shadows : bool, default False
+        Leave out cast shadows; a slope still shades itself.
+    sky : SkyName or CustomSky, optional
+        A clear-sky model. Default: potential, which has no atmosphere. Choices: 'potential',
+        'ashrae', 'barbaro', 'biga-rosa', 'brichambaut', 'campbell', 'esra', 'gates', 'hottel',
+        'ineichen', 'quadratic', 'sahsamanoglou-makrogiannis'.
+    albedo : Numbers or Raster, optional
+        The share of light that the ground reflects, from 0 to 1: one value, one for each month, or
+        a raster. Default: 0.2.
+    diffuse_model : DiffuseModel, optional
+        How diffuse light is spread over the sky. Default: isotropic. Choices: 'isotropic',
+        'hay-davies'.
+    linke : Numbers, optional
+        Linke turbidity, for esra and ineichen: one value, or one for each month. Default: a world
+        map.
+    transmittance : float, optional
+        The share of an overhead sun's beam that arrives, for campbell. Default: 0.7.
+    climate : Climate, optional
+        The climate, for hottel. Default: standard. Choices: 'standard', 'tropical',
+        'midlatitude-summer', 'subarctic-summer', 'midlatitude-winter'.
+    water : float, optional
+        Precipitable water in mm, for barbaro and gates. Default: 20.
+    dust : float, optional
+        Particles in a cm3, for barbaro. Default: 400.
+    haze : float, optional
+        The haze parameter, for gates. Default: 1.
+    weather : Weather or Sequence[Weather], optional
+        A station's record, several of them, or a table of stations.
+    lat : Numbers, optional
+        The station's latitude in degrees, one for each file, unless the files state them.
+    lon : Numbers, optional
+        The station's longitude in degrees, east positive, one for each file.
+    clearness : Numbers, optional
+        The clearness index K_T, from 0 to 1: one value, or one for each month.
+    sunshine : Numbers, optional
+        Sunshine duration in each month, in `sunshine_units`.
+    sunshine_units : SunshineUnits, optional
+        The unit of `sunshine`. Default: told from the values, where that is safe. Choices: 'h/day',
+        'h/month', 'fraction', 'percent'.
+    sunshine_model : SunshineModel, optional
+        How sunshine is turned into clearness. Default: angstrom-prescott. Choices:
+        'angstrom-prescott', 'rietveld', 'glover-mcculloch', 'tiwari', 'hay'.
+    angstrom : Numbers, optional
+        The site's own Angstrom-Prescott coefficients. Default: 0.25,0.5.
+    split : HourlySplit or MonthlySplit, optional
+        How global radiation is split into beam and diffuse, where these were not measured. For a
+        record: erbs (default), orgill-hollands, reindl or karatasou. For monthly values:
+        collares-pereira-rabl (default), liu-jordan, page or greek.
+    profile : Profile, default 'collares-pereira-rabl'
+        How a day's sum is spread over its hours. Choices: 'collares-pereira-rabl', 'liu-jordan',
+        'kaplanis'.
+    station_horizon : bool, default True
+        Take the terrain's shade out of the readings of a station inside the DEM.
+    time_column : str, optional
+        The column of stamps, or several, as in Date,Time.
+    ghi_column : str, optional
+        The column of global horizontal radiation.
+    dhi_column : str, optional
+        The column of diffuse horizontal radiation, or none.
+    dni_column : str, optional
+        The column of direct normal radiation, or none.
+    station_units : StationUnits, optional
+        The unit of the readings. Default: the header's, or else W/m2. Choices: 'W/m2', 'kW/m2',
+        'Wh/m2', 'kWh/m2', 'MJ/m2', 'kJ/m2', 'J/m2', 'J/cm2', 'cal/cm2'.
+    station_tz : str, optional
+        The clock of the stamps: a zone, an offset from UTC, UTC or solar.
+    stamp : Stamp, optional
+        Which part of its interval a stamp marks. Choices: 'start', 'middle', 'end'.
+    date_order : DateOrder, optional
+        The order of day, month and year in the stamps. Choices: 'dmy', 'mdy', 'ymd'.
+    encoding : str, optional
+        The encoding of a CSV file, such as cp1253, if it is misread.
+    decimal : DecimalMark, optional
+        The decimal point or comma, if it is misread.
+    surface : SurfaceKind, default 'terrain'
+        What receives the sun: the sloping ground, or a panel. Choices: 'terrain', 'horizontal',
+        'fixed', 'best-tilt', 'single-axis', 'two-axis'.
+    tilt : float, optional
+        The tilt of a fixed panel, in degrees from level.
+    facing : float, optional
+        Where a fixed panel faces, in degrees clockwise from true north. Default: the equator.
+    height : float, default 0.0
+        The height of the surface above the ground, in metres.
+    layers : LayerName or Sequence[LayerName], optional
+        The quantities to compute. Default: radiation, and best_tilt with `surface='best-tilt'`.
+        Choices: 'radiation', 'beam', 'diffuse', 'reflected', 'sun_hours', 'flat_ratio',
+        'equator_ratio', 'best_tilt', 'slope', 'aspect', 'sky_view'.
+    units : Units, default 'kWh/m2'
+        The unit of radiation: a sum over each period, or with W/m2 its mean. Choices: 'kWh/m2',
+        'Wh/m2', 'MJ/m2', 'W/m2'.
+    workers : int, optional
+        The number of threads. Default: all cores.
+    memory : float or str, optional
+        The most memory to use, in bytes or as in 2GB. Default: half of what is free.
+    chunk_size : int, optional
+        The side of a tile, in cells. It changes no result. Default: 256.
+    charts : bool, default True
+        Draw a chart of the sun's paths at each point.
+    overwrite : bool, default False
+        Replace earlier results.
+
+    Returns
+    -------
+    PointsRecord
+        What the folder's ``points.json`` holds. The tables' headings carry their units.
+
+    Examples
+    --------
+    >>> import terrain_sun as ts
+    >>> record = ts.write_points("data/jacksboro.tif", "data/places.csv", "sites", charts=False)
+    >>> record["points"], record["files"][:2]
+    (3, ['annual.csv', 'monthly.csv'])
+    """
+
+def sun_position(
+    when: Instants,
+    lon: float,
+    lat: float,
+    *,
+    tz: str | tzinfo | None = None,
+    sun_model: SunModel = "spa",
+) -> xr.Dataset:
+    """Where the sun stands at a place, at one time or at many.
+
+    Parameters
+    ----------
+    when : Instants
+        A datetime, ISO text, or a list or an index of them. Times without an offset are read on
+        the clock `tz`.
+    lon, lat : float
+        The place, in degrees. East and north are positive.
+    tz : str or tzinfo, optional
+        The clock: Europe/Athens, +05:30, UTC or solar. Default: the whole-hour UTC offset nearest
+        the place.
+    sun_model : SunModel, default 'spa'
+        How the sun's position is worked out. Choices: 'spa', 'cosine', 'cooper', 'spencer'.
+
+    Returns
+    -------
+    xarray.Dataset
+        ``elevation``, ``azimuth`` (clockwise from true north), ``declination`` and ``hour_angle``
+        in degrees, ``solar_time`` in hours and ``equation_of_time`` in minutes. ``time`` holds the
+        times as they were written, without their zone. ``time_utc`` and ``time_local`` hold the
+        same instants in UTC and in your zone, which is `tz` or else the times' own. Readings of
+        solar time have neither.
+
+    Examples
+    --------
+    >>> import terrain_sun as ts
+    >>> sun = ts.sun_position("2022-06-21T13:30", 23.73, 37.98, tz="Europe/Athens")
+    >>> round(float(sun.elevation), 1), round(float(sun.azimuth))
+    (75.4, 183)
+    """
+
+def analyse_station(
+    file: Weather,
+    *,
+    lat: float | None = None,
+    lon: float | None = None,
+    time_column: str | None = None,
+    ghi_column: str | None = None,
+    dhi_column: str | None = None,
+    dni_column: str | None = None,
+    station_units: StationUnits | None = None,
+    station_tz: str | None = None,
+    stamp: Stamp | None = None,
+    date_order: DateOrder | None = None,
+    encoding: str | None = None,
+    decimal: DecimalMark | None = None,
+    split: HourlySplit | None = None,
+    profile: Profile = "collares-pereira-rabl",
+) -> StationAnalysis:
+    """Read a station's record, check it and sum it up: the twin of ``terrain-sun station``.
+
+    Parameters
+    ----------
+    file : Weather
+        A file in any of the formats that the manual lists, or a DataFrame with its stamps as the
+        index.
+    lat : float, optional
+        The station's latitude in degrees, unless the file states it.
+    lon : float, optional
+        The station's longitude in degrees, east positive.
+    time_column : str, optional
+        The column of stamps, or several, as in Date,Time.
+    ghi_column : str, optional
+        The column of global horizontal radiation.
+    dhi_column : str, optional
+        The column of diffuse horizontal radiation, or none.
+    dni_column : str, optional
+        The column of direct normal radiation, or none.
+    station_units : StationUnits, optional
+        The unit of the readings. Default: the header's, or else W/m2. Choices: 'W/m2', 'kW/m2',
+        'Wh/m2', 'kWh/m2', 'MJ/m2', 'kJ/m2', 'J/m2', 'J/cm2', 'cal/cm2'.
+    station_tz : str, optional
+        The clock of the stamps: a zone, an offset from UTC, UTC or solar.
+    stamp : Stamp, optional
+        Which part of its interval a stamp marks. Choices: 'start', 'middle', 'end'.
+    date_order : DateOrder, optional
+        The order of day, month and year in the stamps. Choices: 'dmy', 'mdy', 'ymd'.
+    encoding : str, optional
+        The encoding of a CSV file, such as cp1253, if it is misread.
+    decimal : DecimalMark, optional
+        The decimal point or comma, if it is misread.
+    split : HourlySplit, optional
+        How global radiation is split where diffuse was not measured. Default: erbs. Choices:
+        'erbs', 'orgill-hollands', 'reindl', 'karatasou'.
+    profile : Profile, default 'collares-pereira-rabl'
+        How a day's sum is spread over its hours. Choices: 'collares-pereira-rabl', 'liu-jordan',
+        'kaplanis'.
+
+    Returns
+    -------
+    StationAnalysis
+        Hourly, daily and monthly sums [kWh/m2], the mean year and what the checks found. Its
+        ``write`` method saves them.
+
+    Examples
+    --------
+    >>> from importlib.resources import files
+    >>> import terrain_sun as ts
+    >>> greensboro = ts.analyse_station(str(files("pvlib") / "data" / "723170TYA.CSV"))
+    >>> round(greensboro.monthly["ghi_kwh_m2"].sum()), round(greensboro.clearness, 2)
+    (1566, 0.52)
+    """
+
+def report(
+    folder: FilePath,
+    *,
+    progress: OnProgress | None = None,
+    points: Places | None = None,
+    zones: Polygons | None = None,
+    encoding: str | None = None,
+    overwrite: bool = False,
+) -> Path:
+    """Sum up a finished run on one HTML page: the twin of ``terrain-sun report``.
+
+    The tables go beside the page as CSV, in the folder ``report``, in the units of the run. An
+    earlier report is replaced.
+
+    Parameters
+    ----------
+    folder : FilePath
+        The folder that ``run`` wrote.
+    progress : callable, optional
+        Called with a ``Progress`` as the work goes on.
+    points : Places, optional
+        Named places, as CSV or GeoJSON.
+    zones : Polygons, optional
+        Polygons such as basins, parcels or roofs, as GeoJSON, GeoPackage or Shapefile.
+    encoding : str, optional
+        The encoding of a CSV file, such as cp1253, if it is misread.
+    overwrite : bool, default False
+        Also replace files that no report wrote.
+
+    Returns
+    -------
+    pathlib.Path
+        The page.
+
+    Examples
+    --------
+    >>> import terrain_sun as ts
+    >>> _ = ts.run("data/jacksboro.tif", "valley")
+    >>> ts.report("valley", points="data/places.csv").name
+    'report.html'
+    """

@@ -1,0 +1,1 @@
+"""What a station's record says of its climate."""

@@ -1,0 +1,150 @@
+"""Maps of a whole DEM: lazily as xarray, or straight into a folder."""
+
+from __future__ import annotations
+
+import time
+from pathlib import Path
+from typing import TYPE_CHECKING, cast
+
+from terrain_sun.api.keywords import known_keywords, reporting_to, takes_options
+from terrain_sun.api.records import RunRecord
+from terrain_sun.api.types import FilePath, OnProgress, Raster
+from terrain_sun.base.errors import OptionError
+from terrain_sun.engine.prepare import prepare, warn_of_edges
+from terrain_sun.options.checks import choice
+from terrain_sun.options.output import FileOptions
+from terrain_sun.options.run import RunOptions
+from terrain_sun.options.time import PERIODS, Period
+from terrain_sun.output.source import source_of_run
+from terrain_sun.output.stream import write_maps
+
+if TYPE_CHECKING:
+    import xarray as xr
+
+
+@takes_options
+def insolation(dem: Raster, period: Period = "annual", **options: object) -> xr.Dataset:
+    """The sun that each cell of a DEM gets, as lazy maps.
+
+    The call returns at once, and a selection computes only its own days and tiles. dask's own
+    settings say where that happens; `workers` and `scheduler` hold when the maps go to ``write``.
+
+    Parameters
+    ----------
+    dem : Raster
+        A raster that GDAL reads, a list or a folder of tiles, or a georeferenced DataArray.
+    period : {'annual', 'monthly', 'daily', 'hourly', 'total'}, default 'annual'
+        What each map sums over.
+    **options
+
+    Returns
+    -------
+    xarray.Dataset
+        A variable (time, y, x) for each layer. Radiation is in kWh/m2 a period, unless `units`
+        says otherwise. ``time`` is the start of each period on the run's clock.
+
+    Examples
+    --------
+    >>> import terrain_sun as ts
+    >>> maps = ts.insolation("data/jacksboro.tif", period="monthly", sky="esra")
+    >>> december = maps.radiation.sel(time="2022-12")
+    >>> round(float(december.mean())), december.units
+    (99, 'kWh/m2')
+    """
+    from terrain_sun.output.lazy import lazy_maps
+
+    keywords = known_keywords(insolation, options)
+    keywords["periods"] = choice(period, "period", PERIODS)
+    prepared = prepare(dem, RunOptions.from_keywords(keywords))
+    warn_of_edges(prepared)
+    return lazy_maps(prepared)
+
+
+@takes_options
+def run(
+    dem: Raster, output: FilePath, *, progress: OnProgress | None = None, **options: object
+) -> RunRecord:
+    """Compute several periods in one pass and write them: the twin of ``terrain-sun run``.
+
+    Parameters
+    ----------
+    dem : Raster
+        A raster that GDAL reads, a list or a folder of tiles, or a georeferenced DataArray.
+    output : FilePath
+        The folder for the results.
+    progress : callable, optional
+        Called with a ``Progress`` as the work goes on.
+    **options
+
+    Returns
+    -------
+    RunRecord
+        What the folder's ``run.json`` holds. Radiation is in kWh/m2 a period, unless `units`
+        says otherwise.
+
+    Examples
+    --------
+    >>> import terrain_sun as ts
+    >>> record = ts.run("data/jacksboro.tif", "maps")
+    >>> [(entry["files"], round(entry["mean"])) for entry in record["maps"]]
+    [(['radiation_annual.tif'], 2860), (['radiation_monthly.tif'], 238)]
+    """
+    began = time.perf_counter()
+    keywords = known_keywords(run, options)
+    files, checked = FileOptions.from_keywords(keywords), RunOptions.from_keywords(keywords)
+    with reporting_to(progress) as tell:
+        prepared = prepare(dem, checked)
+        warn_of_edges(prepared)
+        record = write_maps(source_of_run(prepared), Path(output), files, tell, began)
+    return cast(RunRecord, record)
+
+
+@takes_options
+def write(
+    maps: xr.Dataset | xr.DataArray,
+    output: FilePath,
+    *,
+    progress: OnProgress | None = None,
+    **options: object,
+) -> RunRecord:
+    """Stream maps into a folder, tile by tile.
+
+    Parameters
+    ----------
+    maps : xarray.Dataset or xarray.DataArray
+        What ``insolation`` gave. Maps that were cut or changed since are written too, in the
+        units that they state, but cannot be resumed.
+    output : FilePath
+        The folder for the results.
+    progress : callable, optional
+        Called with a ``Progress`` as the work goes on.
+    **options
+
+    Returns
+    -------
+    RunRecord
+        What the folder's ``run.json`` holds.
+
+    Examples
+    --------
+    >>> import terrain_sun as ts
+    >>> maps = ts.insolation("data/jacksboro.tif", period="monthly")
+    >>> record = ts.write(maps.sel(time=slice("2022-04", "2022-09")), "summer", format="netcdf")
+    >>> record["files"]
+    ['radiation_monthly.nc']
+    """
+    import xarray as xr
+
+    from terrain_sun.output.arrays import source_of_dataset
+    from terrain_sun.output.lazy import run_of
+
+    began = time.perf_counter()
+    files = FileOptions.from_keywords(known_keywords(write, options))
+    if isinstance(maps, xr.DataArray):
+        maps = maps.to_dataset(name=maps.name or "map")
+    if not isinstance(maps, xr.Dataset):
+        raise OptionError(f"Cannot write a {type(maps).__name__}: give what insolation() returns.")
+    prepared = run_of(maps)
+    source = source_of_dataset(maps) if prepared is None else source_of_run(prepared)
+    with reporting_to(progress) as tell:
+        return cast(RunRecord, write_maps(source, Path(output), files, tell, began))

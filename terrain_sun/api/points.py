@@ -1,0 +1,173 @@
+"""Series, horizons, and first and last sun at chosen places."""
+
+from __future__ import annotations
+
+from pathlib import Path
+from typing import TYPE_CHECKING, cast
+
+from terrain_sun.analysis.points import (
+    PROFILE_AZIMUTHS,
+    Points,
+    horizon_array,
+    series_dataset,
+    sun_times_dataset,
+)
+from terrain_sun.analysis.points_folder import write_folder
+from terrain_sun.api.keywords import known_keywords, reporting_to, takes_options
+from terrain_sun.api.records import PointsRecord
+from terrain_sun.api.types import FilePath, OnProgress, Places, Raster
+from terrain_sun.options.checks import choice
+from terrain_sun.options.output import FileOptions
+from terrain_sun.options.points import PointsFolderOptions
+from terrain_sun.options.run import RunOptions
+from terrain_sun.options.time import PERIODS, Period
+
+if TYPE_CHECKING:
+    import xarray as xr
+
+
+@takes_options
+def at_points(
+    dem: Raster, points: Places, period: Period = "hourly", **options: object
+) -> xr.Dataset:
+    """The series of the cells under some points.
+
+    Parameters
+    ----------
+    dem : Raster
+        A raster that GDAL reads, a list or a folder of tiles, or a georeferenced DataArray.
+    points : Places
+        A CSV or GeoJSON file, a (lon, lat) pair in degrees, a list of pairs, a dict from names to
+        pairs, or a DataFrame. A point outside the DEM or on nodata is left out with a warning.
+    period : {'annual', 'monthly', 'daily', 'hourly', 'total'}, default 'hourly'
+        What each value sums over.
+    **options
+
+    Returns
+    -------
+    xarray.Dataset
+        A variable (time, point) for each layer. Radiation is in kWh/m2 a period, unless `units`
+        says otherwise.
+
+    Examples
+    --------
+    >>> import terrain_sun as ts
+    >>> series = ts.at_points("data/jacksboro.tif", {"farm": (-84.25, 36.6)}, "annual")
+    >>> round(series.radiation.sel(point="farm").item())
+    2900
+    """
+    keywords = known_keywords(at_points, options)
+    keywords["periods"] = choice(period, "period", PERIODS)
+    return series_dataset(Points.of(dem, points, RunOptions.from_keywords(keywords)))
+
+
+@takes_options
+def horizon(dem: Raster, points: Places, **options: object) -> xr.DataArray:
+    """The skyline around some points.
+
+    It takes the options of ``at_points``, so that one set serves both. Those of the input,
+    `azimuths`, `height` and `max_distance` shape the result.
+
+    Parameters
+    ----------
+    dem : Raster
+        A raster that GDAL reads, a list or a folder of tiles, or a georeferenced DataArray.
+    points : Places
+        As for ``at_points``.
+    **options
+
+    Returns
+    -------
+    xarray.DataArray
+        The skyline's elevation [degrees], never below 0, as (point, azimuth). The azimuths are
+        evenly spaced, clockwise from true north.
+
+    Examples
+    --------
+    >>> import terrain_sun as ts
+    >>> skyline = ts.horizon("data/jacksboro.tif", (-84.25, 36.6), height=2)
+    >>> round(skyline.sel(azimuth=180).item())
+    5
+    """
+    keywords = {"azimuths": PROFILE_AZIMUTHS} | known_keywords(horizon, options)
+    return horizon_array(Points.of(dem, points, RunOptions.from_keywords(keywords)))
+
+
+@takes_options
+def sun_times(dem: Raster, points: Places, **options: object) -> xr.Dataset:
+    """When each day's sun first and last shows over the terrain at some points.
+
+    It takes the options of ``at_points``, so that one set serves both. Those of the sky do not
+    shape the result.
+
+    Parameters
+    ----------
+    dem : Raster
+        A raster that GDAL reads, a list or a folder of tiles, or a georeferenced DataArray.
+    points : Places
+        As for ``at_points``.
+    **options
+
+    Returns
+    -------
+    xarray.Dataset
+        Readings of the run's clock, as (time, point). ``first_sun`` and ``last_sun`` are NaT on
+        a day without sun. ``sunrise`` and ``sunset`` are those over a level horizon, and NaT in
+        polar day and night.
+
+    Examples
+    --------
+    >>> import terrain_sun as ts
+    >>> times = ts.sun_times("data/jacksboro.tif", (-84.25, 36.6), tz="America/New_York")
+    >>> day = times.sel(time="2022-12-21").squeeze()
+    >>> day.sunrise.dt.strftime("%H:%M").item(), day.first_sun.dt.strftime("%H:%M").item()
+    ('07:50', '08:30')
+    """
+    keywords = known_keywords(sun_times, options) | {"periods": "daily"}
+    return sun_times_dataset(Points.of(dem, points, RunOptions.from_keywords(keywords)))
+
+
+@takes_options
+def write_points(
+    dem: Raster,
+    points: Places,
+    output: FilePath,
+    *,
+    progress: OnProgress | None = None,
+    **options: object,
+) -> PointsRecord:
+    """Write series, sun times, horizons and charts: the twin of ``terrain-sun points``.
+
+    Parameters
+    ----------
+    dem : Raster
+        A raster that GDAL reads, a list or a folder of tiles, or a georeferenced DataArray.
+    points : Places
+        As for ``at_points``.
+    output : FilePath
+        The folder for the results.
+    progress : callable, optional
+        Called with a ``Progress`` as the work goes on.
+    **options
+
+    Returns
+    -------
+    PointsRecord
+        What the folder's ``points.json`` holds. The tables' headings carry their units.
+
+    Examples
+    --------
+    >>> import terrain_sun as ts
+    >>> record = ts.write_points("data/jacksboro.tif", "data/places.csv", "sites", charts=False)
+    >>> record["points"], record["files"][:2]
+    (3, ['annual.csv', 'monthly.csv'])
+    """
+    keywords = known_keywords(write_points, options)
+    charts = PointsFolderOptions.from_keywords(keywords).charts
+    overwrite = FileOptions.from_keywords(keywords).overwrite
+    checked = RunOptions.from_keywords(keywords)
+    with reporting_to(progress) as tell:
+        chosen = Points.of(dem, points, checked, also=("daily", "hourly"))
+        inputs = [points, checked.real_sky.weather]
+        record = write_folder(chosen, Path(output), charts, overwrite, inputs, tell)
+    return cast(PointsRecord, record)

@@ -1,0 +1,64 @@
+"""What the functions that write files return. Each is a plain dict, typed for editors."""
+
+from __future__ import annotations
+
+from typing import Any, NotRequired, TypedDict
+
+
+class MapRecord(TypedDict):
+    """One layer for one period. The statistics are None if it is nodata everywhere."""
+
+    layer: str
+    period: str | None
+    units: str
+    files: list[str]
+    bands: int
+    minimum: float | None
+    maximum: float | None
+    mean: float | None
+
+
+class RunRecord(TypedDict):
+    """What ``run.json`` holds. Names in ``files`` are relative to the output folder."""
+
+    format_version: int
+    version: str
+    finished: str
+    input: dict[str, Any]
+    options: dict[str, Any]
+    sky_details: NotRequired[dict[str, Any]]
+    sky_repeatable: NotRequired[bool]
+    notes: list[str]
+    clock: str
+    timings: dict[str, float]
+    tiles: dict[str, int]
+    maps: list[MapRecord]
+    report_inputs: list[MapRecord]
+    files: list[str]
+    signature: dict[str, Any] | None
+
+
+class ShadowRecord(TypedDict):
+    """A shadow's time and clock, the sun at the DEM's centre [degrees], and each layer's mean."""
+
+    time: str
+    clock: str
+    sun_elevation: float
+    sun_azimuth: float
+    means: dict[str, float]
+
+
+class PointsRecord(TypedDict):
+    """What ``points.json`` holds. ``left_out`` has a line on each point that was not computed."""
+
+    format_version: int
+    version: str
+    input: dict[str, Any]
+    options: dict[str, Any]
+    sky_details: dict[str, Any]
+    sky_repeatable: bool
+    notes: list[str]
+    clock: str
+    points: int
+    left_out: list[str]
+    files: list[str]

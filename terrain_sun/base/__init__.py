@@ -1,0 +1,1 @@
+"""Errors, units, progress and caches: what every other package may use."""

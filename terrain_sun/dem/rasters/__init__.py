@@ -1,0 +1,1 @@
+"""Opens files, tiles and arrays as rasters."""

@@ -1,0 +1,1 @@
+"""Boxes, polygons and points, placed on a DEM's grid."""

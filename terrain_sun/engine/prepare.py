@@ -1,0 +1,134 @@
+"""From checked options to a run: opens its files, chooses its sky and fits it to the machine."""
+
+from __future__ import annotations
+
+import uuid
+from typing import TYPE_CHECKING, Any
+
+from terrain_sun.base.cache import Cache
+from terrain_sun.base.errors import OptionError
+from terrain_sun.dem.grid import Grid
+from terrain_sun.dem.source import open_source
+from terrain_sun.dem.terrain.pyramid import Terrain
+from terrain_sun.engine.core import Engine
+from terrain_sun.engine.layers import PUBLIC_LAYERS
+from terrain_sun.engine.light import Light
+from terrain_sun.engine.machine import Machine
+from terrain_sun.engine.run import Run
+from terrain_sun.engine.skies import choose_sky
+from terrain_sun.engine.surfaces import Surface
+from terrain_sun.options.checks import choices
+from terrain_sun.options.dem import InputOptions, TerrainOptions
+from terrain_sun.options.run import RunOptions
+from terrain_sun.options.time import Period
+from terrain_sun.sun.timeline import Timeline
+
+if TYPE_CHECKING:
+    from terrain_sun.dem.shapes.area import Area
+
+
+def open_terrain(dem: Any, inputs: InputOptions, options: TerrainOptions) -> Terrain:
+    source = open_source(dem, inputs)
+    if options.canopy is None and options.context is None:
+        return Terrain(source)
+    from terrain_sun.dem.terrain.overlay import open_overlay
+
+    canopy = context = None
+    if options.canopy is not None:
+        canopy = open_overlay(options.canopy, "canopy", source, inputs)
+    if options.context is not None:
+        context = open_overlay(options.context, "context", source, inputs)
+    return Terrain(source, canopy, context)
+
+
+def open_area(options: TerrainOptions, grid: Grid) -> Area | None:
+    if options.area is None:
+        return None
+    from terrain_sun.dem.shapes import area
+
+    return area.open_area(options.area, grid)
+
+
+def _choose_layers(stated: Any, surface: Surface) -> tuple[str, ...]:
+    if stated is not None:
+        return choices(stated, "layers", PUBLIC_LAYERS)
+    return ("radiation", "best_tilt") if surface.options.surface == "best-tilt" else ("radiation",)
+
+
+def _check_layers(layers: tuple[str, ...], surface: Surface) -> None:
+    name = surface.options.surface
+    if "best_tilt" in layers and name != "best-tilt":
+        raise OptionError(
+            "The layer best_tilt needs `surface='best-tilt'`: add it, or drop the layer."
+        )
+    if "sky_view" in layers and surface.moves:
+        raise OptionError(
+            f"`surface={name!r}` has no single sky view: drop the layer sky_view, "
+            "or choose terrain, horizontal or fixed as the `surface`."
+        )
+
+
+def _bytes_per_cell(engine: Engine, periods: tuple[str, ...]) -> int:
+    light = engine.light
+    bands = 31 if "daily" in periods else 25 if "hourly" in periods else 14
+    sums = len(engine.sums_needed) + (light.surface.facets > 1)
+    maps = (sums * light.surface.facets + 2.5 * len(engine.layers) + 2) * bands
+    views = light.surface.poses().shape[1] + 60 * light.atmosphere.scatters
+    return int(2 * light.sun.azimuths + 4 * (maps + views + 40))
+
+
+def _describe(raster: Any) -> dict[str, Any] | None:
+    return None if raster is None else dict(raster.describe())
+
+
+def prepare(dem: Any, options: RunOptions, also: tuple[Period, ...] = ()) -> Run:
+    """Nothing is computed yet. ``also`` adds to the default periods."""
+    surface = Surface(options.surface)
+    layers = _choose_layers(options.output.layers, surface)
+    _check_layers(layers, surface)
+
+    terrain = open_terrain(dem, options.input, options.terrain)
+    area = open_area(options.terrain, terrain.dem.grid)
+    timeline = Timeline.of(options.time, float(terrain.geometry.centre.longitude))
+    whole: Period = "annual" if timeline.whole_years else "total"
+    periods = options.time.periods or (whole, "monthly", *also)
+    sky = choose_sky(options, terrain, timeline)
+    light = Light(terrain.geometry, timeline, options.sun, sky.atmosphere, surface, Cache(0))
+    engine = Engine(terrain, light, layers, options.output.units, area)
+
+    height, width = (terrain.grid.window if area is None else area.window).shape
+    padded_cells = height * (width + 32)  # rows are padded to whole vectors
+    machine = Machine.fit(options.machine, padded_cells, _bytes_per_cell(engine, periods))
+    terrain.cache.budget = light.cache.budget = machine.cache
+
+    record = {
+        "input": terrain.dem.describe(),
+        "options": {
+            **options.input.record(),
+            "area": _describe(area),
+            "context": _describe(terrain.context),
+            "canopy": _describe(terrain.canopy),
+            "periods": list(periods),
+            **timeline.describe(),
+            **options.sun.record(),
+            **sky.options,
+            **options.surface.record(),
+            **options.output.record(),
+            "layers": list(layers),
+        },
+        "sky_details": sky.details,
+        "sky_repeatable": sky.repeatable,
+    }
+    token = uuid.uuid4().hex
+    run = Run(engine, periods, machine, record, tuple(sky.notes), token, options.machine.scheduler)
+    run.plan  # noqa: B018 - refuses an annual sum of part of a year now, not when computing
+    return run
+
+
+def warn_of_edges(run: Run) -> None:
+    engine = run.engine
+    shaded = not engine.light.sun.no_shadows and engine.timed_layers
+    if shaded and engine.terrain.context is None and not engine.terrain.geometry.period:
+        from terrain_sun.dem.terrain.edges import warn_of_missing_shadows
+
+        warn_of_missing_shadows(engine.terrain.dem, run.window)

@@ -1,0 +1,95 @@
+"""QGIS styles (.qml), so that a map opens in colour, with its units and its times."""
+
+from __future__ import annotations
+
+from pathlib import Path
+from xml.etree.ElementTree import Element, ElementTree, SubElement, indent
+
+import numpy as np
+
+from terrain_sun.output.products import File
+
+# Even samples of Matplotlib's colour maps, kept here because importing it takes half a second.
+RAMPS = {
+    "inferno": (
+        "000004 0b0724 210c4a 3d0965 57106e 71196e 8a226a a32c61 bc3754 "
+        "d24644 e45a31 f1731d f98e09 fcac11 f9cb35 f2ea69 fcffa4"
+    ),
+    "viridis": (
+        "440154 48186a 472d7b 424086 3b528b 33638d 2c728e 26828e 21918c "
+        "1fa088 28ae80 3fbc73 5ec962 84d44b addc30 d8e219 fde725"
+    ),
+    "RdBu_r": (
+        "053061 175290 2a71b2 3f8ec0 6bacd1 9bc9e0 c2ddec e0ecf3 f7f6f6 "
+        "fbe5d8 fbccb4 f5aa89 e48066 d05548 ba2832 930e26 67001f"
+    ),
+    "twilight": (
+        "e2d9e2 c4ced4 95b5c7 7297c1 6276ba 5e51ad 592a8f 45135c 2f1436 "
+        "4a1342 741e4f 983550 b25652 c27c63 cca389 d8c7be e2d9e2"
+    ),
+}
+_MOST_RATIO = 2.0  # a few steep cells under a low sun must not wash out the rest
+
+
+def ramp(layer: str, low: float, high: float) -> tuple[str, float, float]:
+    """The colour map for a layer, and the values at its ends."""
+    if layer == "aspect":
+        return "twilight", 0.0, 360.0
+    if layer == "extremes":
+        return "RdBu_r", -1.25, 1.25
+    if layer.endswith("_ratio"):
+        half = float(np.clip(max(1 - low, high - 1), 0.01, _MOST_RATIO - 1))
+        return "RdBu_r", 1 - half, 1 + half
+    name = "viridis" if layer in ("slope", "sky_view", "best_tilt") else "inferno"
+    return name, low, high if high > low else low + 1
+
+
+def _times(root: Element, file: File) -> None:
+    """A time range for each band, which QGIS 3.38 and later play in the temporal controller."""
+    # The clock's readings are marked as UTC, which QGIS shows unchanged.
+    ranges = [
+        {"begin": f"{span.label.isoformat()}Z", "end": f"{span.until.isoformat()}Z"}
+        for span in file.spans
+    ]
+    temporal = SubElement(root, "temporal", enabled="1", mode="3" if len(ranges) > 1 else "0")
+    temporal.set("fetchMode", "0")
+    whole = SubElement(temporal, "fixedRange")
+    SubElement(whole, "start").text = ranges[0]["begin"]
+    SubElement(whole, "end").text = ranges[-1]["end"]
+    bands = SubElement(temporal, "ranges")
+    for band, times in enumerate(ranges, 1):
+        SubElement(bands, "range", times, band=str(band), includeBeginning="1", includeEnd="0")
+
+
+def write_style(path: Path, file: File, low: float | None, high: float | None) -> None:
+    """``low`` and ``high`` span the whole product, so that all its bands share one scale."""
+    product = file.product
+    name, low, high = ramp(product.layer, low or 0.0, high or 0.0)
+    suffix = {"1": "", "degree": "°"}.get(product.units, f" {product.units.replace('m2', 'm²')}")
+    decimals = int(np.clip(2 - np.floor(np.log10(high - low)), 0, 6))
+    root = Element("qgis", version="3.22.0", styleCategories="Symbology|Temporal")
+    if file.spans:
+        _times(root, file)
+    ends = {"classificationMin": repr(low), "classificationMax": repr(high)}
+    band = file.bands // 2 + 1 if product.period == "hourly" else 1  # midnight shows nothing
+    renderer = SubElement(SubElement(root, "pipe"), "rasterrenderer", ends, band=str(band))
+    renderer.attrib |= {"type": "singlebandpseudocolor", "opacity": "1", "alphaBand": "-1"}
+    shader = SubElement(SubElement(renderer, "rastershader"), "colorrampshader", clip="0")
+    shader.attrib |= {"colorRampType": "INTERPOLATED", "classificationMode": "1"}
+    shader.attrib |= {"minimumValue": repr(low), "maximumValue": repr(high)}
+    shader.set("labelPrecision", str(decimals))
+    colours = RAMPS[name].split()
+    for value, colour in zip(np.linspace(low, high, len(colours)).tolist(), colours, strict=True):
+        label = f"{value:.{decimals}f}{suffix}"
+        SubElement(shader, "item", value=repr(value), color=f"#{colour}", alpha="255", label=label)
+    SubElement(
+        shader,
+        "rampLegendSettings",
+        useContinuousLegend="1",
+        orientation="2",
+        direction="0",
+        minimumLabel=f"{low:.{decimals}f}{suffix}",
+        maximumLabel=f"{high:.{decimals}f}{suffix}",
+    )
+    indent(root)
+    ElementTree(root).write(path, encoding="utf-8", xml_declaration=True)

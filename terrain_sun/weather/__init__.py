@@ -1,0 +1,1 @@
+"""Measured radiation: read, checked, filled, and turned into a sky."""

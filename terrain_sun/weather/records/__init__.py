@@ -1,0 +1,1 @@
+"""From a file's stamps and readings to a checked record."""
