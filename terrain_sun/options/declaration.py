@@ -65,7 +65,7 @@ def option(
 
     ``check`` turns what the user gave into the field's value; without one, the code that uses the
     value checks it. ``accepts`` is the annotation for Python callers, where they may give more
-    than the field's own type. It can use the names in ``api/types.py``, and this package's Literals.
+    than the field's own type. It can name the types of ``api/types.py`` and any option's Literal.
     """
     choices = choices or getattr(check, "keywords", {}).get("known", ())
     about = {"value": value, "help": help, "choices": choices, "repeats": repeats}
