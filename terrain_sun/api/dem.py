@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 
 from terrain_sun.api.keywords import known_keywords, takes_options
 from terrain_sun.api.types import Raster
-from terrain_sun.dem.dataarray import lazy_heights
+from terrain_sun.dem.lazy import lazy_heights
 from terrain_sun.dem.source import open_source
 from terrain_sun.options.dem import InputOptions
 

@@ -173,7 +173,7 @@ def test_threads_decode_striped_rows_once(tmp_path, monkeypatch):
 
 def test_a_plain_file_needs_no_heavy_import(tmp_path):
     code = (
-        "import sys; from terrain_sun.dem.source import *;"
+        "import sys; from terrain_sun.dem.source import InputOptions, open_source;"
         "open_source(sys.argv[1], InputOptions());"
         "print({'xarray', 'pandas', 'dask.array', 'shapely', 'pyogrio'} & {*sys.modules})"
     )

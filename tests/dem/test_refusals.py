@@ -160,5 +160,5 @@ def test_headers_that_claim_too_much(tmp_path):
     [{"crs": "EPSG:0"}, {"band": "0"}, {"nodata": "x"}, {"z_unit": "rod"}, {"sea_level": "nan"}],
 )
 def test_bad_options(option):
-    with pytest.raises(OptionError, match="--" + next(iter(option)).replace("_", "-")):
+    with pytest.raises(OptionError, match=f"`{next(iter(option))}`"):
         InputOptions(**option)

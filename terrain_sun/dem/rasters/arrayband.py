@@ -144,6 +144,9 @@ class ArrayBand(Band):
             raise self.unreadable(error) from error
         return values.astype(self._dtype, copy=False), None
 
+    def recipe(self) -> tuple[Any, ...]:
+        return *super().recipe(), self._variable.dims == self._dims
+
     def fingerprint(self) -> str:
         if self.paths:
             return stamp(self.paths)

@@ -163,6 +163,9 @@ class Mosaic(Raster):
             tile.assume_unit(unit)
         self.unit = self.tiles[0].unit
 
+    def recipe(self) -> tuple[Any, ...]:
+        return tuple(tile.recipe() for tile in self.tiles)
+
     def fingerprint(self) -> str:
         return hashlib.sha256("".join(t.fingerprint() for t in self.tiles).encode()).hexdigest()
 

@@ -71,6 +71,10 @@ class Raster(ABC):
         """Changes when the data do."""
 
     @abstractmethod
+    def recipe(self) -> tuple[Any, ...]:
+        """All else that decides the values: which part of the data is read, and how."""
+
+    @abstractmethod
     def assume_unit(self, unit: str) -> None:
         """Take heights to be in ``unit`` wherever none is declared."""
 
@@ -104,7 +108,7 @@ class Band(Raster):
             raise InputError(f"{self.name} holds {coding.dtype} values: give a raster of heights.")
         if not np.isfinite([coding.scale, coding.offset]).all() or not coding.scale:
             raise InputError(f"{self.name} declares a scale of {coding.scale:g}: repair it.")
-        self.coding = coding
+        self.coding, self._part = coding, (request.band or 1, request.variable)
         self._voids = [v for v in (*coding.nodata, *request.nodata) if np.isfinite(v)]
         self.unit, self.unit_declared = self._unit(request) if request.heights else ("m", True)
         self.assume_unit(self.unit)
@@ -113,6 +117,9 @@ class Band(Raster):
         self.unit = self.unit if self.unit_declared else unit
         factor = METRES_PER[self.unit] * (-1 if self.coding.depths or self._vertical[1] else 1)
         self._scale, self._offset = self.coding.scale * factor, self.coding.offset * factor
+
+    def recipe(self) -> tuple[Any, ...]:
+        return self._part, self.coding, self._voids, self._scale, self._offset
 
     def _unit(self, request: Request) -> tuple[str, bool]:
         label = (self.coding.unit or "").strip()

@@ -48,6 +48,9 @@ class Overlay:
     def fingerprint(self) -> str:
         return Dem(self.raster, self.floor).fingerprint()
 
+    def token(self) -> str:
+        return Dem(self.raster, self.floor).token()
+
     def footprint(self, grid: Grid) -> Window:
         """The cells of ``grid``, extended by up to ``REACH``, that this raster covers."""
         steps = Geometry(grid).centre.steps
