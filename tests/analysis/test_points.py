@@ -91,7 +91,7 @@ def test_the_folder_of_points(tmp_path):
     assert imread(out / "charts" / f"{places.file_name[1]}.png").std() > 0.05
     first = pd.read_csv(out / "sun_times.csv").first_sun[0]
     assert first == str(ts.sun_times(dem, points, **options).first_sun.values[0, 0])[11:19]
-    with pytest.raises(ts.OutputError, match="`overwrite`"):
+    with pytest.raises(ts.OutputError, match="`overwrite=True`"):
         ts.write_points(dem, points, out, **options)
     with pytest.raises(ts.OutputError, match="is an input"):
         ts.write_points(dem, out / "places.csv", out, overwrite=True, **options)

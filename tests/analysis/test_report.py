@@ -129,7 +129,7 @@ def test_polar_night_and_level_ground(tmp_path):
 def test_a_report_replaces_only_a_report(tmp_path):
     ts.run(plane(10, 0), tmp_path)
     (tmp_path / "report.html").write_text("mine")
-    with pytest.raises(ts.OutputError, match="`overwrite`"):
+    with pytest.raises(ts.OutputError, match="`overwrite=True`"):
         ts.report(tmp_path)
     ts.report(tmp_path, points=(10, 47), overwrite=True)
     assert (tmp_path / "report/places.csv").exists()

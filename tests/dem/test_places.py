@@ -1,5 +1,6 @@
 # ruff: noqa: RUF001
 import json
+from contextlib import nullcontext
 
 import numpy as np
 import pandas as pd
@@ -9,7 +10,7 @@ import shapely
 from affine import Affine
 from pyproj import CRS, Transformer
 
-from terrain_sun.base.errors import InputError
+from terrain_sun.base.errors import InputError, TerrainSunWarning
 from terrain_sun.dem.grid import Grid
 from terrain_sun.dem.shapes.places import Place, read_places
 
@@ -47,7 +48,6 @@ def assert_same(found, expected):
     assert np.allclose([p[1:3] for p in places], [p[1:3] for p in expected], rtol=0, atol=1e-7)
 
 
-@pytest.mark.filterwarnings("ignore:points.csv is not UTF-8")
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "cp1253"])
 @pytest.mark.parametrize(
     "text",
@@ -64,7 +64,9 @@ def assert_same(found, expected):
     ],
 )
 def test_files_as_spreadsheets_save_them(from_text, text, encoding):
-    assert_same(from_text(text, saved_as=encoding), TWO)
+    guessed = pytest.warns(TerrainSunWarning, match="read as cp1253")
+    with guessed if encoding == "cp1253" else nullcontext():
+        assert_same(from_text(text, saved_as=encoding), TWO)
 
 
 @pytest.mark.parametrize(
