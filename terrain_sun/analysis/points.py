@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -15,6 +15,7 @@ from terrain_sun.analysis.daylight import EVENTS, Daylight
 from terrain_sun.base.errors import InputError, warn
 from terrain_sun.dem.grid import Window
 from terrain_sun.dem.shapes.places import Place, read_places
+from terrain_sun.dem.source import Dem
 from terrain_sun.engine.core import Maps, Task
 from terrain_sun.engine.layers import LAYERS
 from terrain_sun.engine.prepare import prepare
@@ -36,25 +37,31 @@ def cell_of(place: Place) -> Window:
     return Window(place.row, place.row + 1, place.col, place.col + 1)
 
 
-def usable(places: list[Place], problems: list[str], values: Sequence[float]) -> list[Place]:
-    """The places whose value is not NaN. ``problems`` gains the others, and each is told."""
-    for place, value in zip(places, values, strict=True):
-        if np.isnan(value):
+def places_with_heights(
+    dem: Dem, places: list[Place], problems: list[str]
+) -> tuple[list[Place], list[float]]:
+    """The places that are not on nodata. ``problems`` gains the others, and each is told."""
+    kept, heights = [], []
+    for place in places:
+        height = float(dem.read(cell_of(place))[0, 0])
+        if np.isnan(height):
             problems.append(
                 f"Point {place.name!r} at {place.longitude:.6g}, {place.latitude:.6g} lies on "
                 "nodata: move it to a cell that has a height."
             )
-    kept = [place for place, value in zip(places, values, strict=True) if not np.isnan(value)]
+        else:
+            kept.append(place)
+            heights.append(height)
     if not kept:
         more = f" Nor can the other {len(problems) - 1} be used." if len(problems) > 1 else ""
         raise InputError(problems[0] + more)
     for problem in problems:
         warn(problem)
-    return kept
+    return kept, heights
 
 
 @dataclass
-class Points:
+class PointRun:
     """A run with the places at which it is wanted."""
 
     run: Run
@@ -63,9 +70,9 @@ class Points:
     problems: list[str]
 
     @classmethod
-    def of(
+    def prepare(
         cls, dem: Any, points: Any, options: RunOptions, also: tuple[Period, ...] = ()
-    ) -> Points:
+    ) -> PointRun:
         """``also`` adds to the default periods."""
         encoding = options.station.encoding
         if options.real_sky.weather is None:  # then it serves only the points' file
@@ -73,9 +80,8 @@ class Points:
         run = prepare(dem, options, also)
         source = run.engine.terrain.dem
         places, problems = read_places(points, source.grid, encoding=encoding)
-        heights = [float(source.read(cell_of(place))[0, 0]) for place in places]
-        kept = usable(places, problems, heights)
-        return cls(run, kept, [height for height in heights if not np.isnan(height)], problems)
+        places, heights = places_with_heights(source, places, problems)
+        return cls(run, places, heights, problems)
 
     def each(
         self, function: Callable[[Place], Result], done: Callable[[], None] = lambda: None
@@ -144,9 +150,9 @@ class Points:
         return self.daylight.events(float(lon), float(lat), profile)
 
 
-def series_dataset(chosen: Points) -> xr.Dataset:
+def series_dataset(point_run: PointRun) -> xr.Dataset:
     """Each layer as (time, point), for the run's one period."""
-    run, found = chosen.run, chosen.each(chosen.values)
+    run, found = point_run.run, point_run.each(point_run.values)
     (period,) = run.periods
     clock, variables = run.timeline.clock.name, {}
     for layer in run.engine.layers:
@@ -156,26 +162,28 @@ def series_dataset(chosen: Points) -> xr.Dataset:
         variables[layer] = (
             (("time", "point"), values, attrs) if own else ("point", values[0], attrs)
         )
-    times = cf.time_coords(chosen.spans(period), clock) if run.engine.timed_layers else {}
-    return cf.dataset(variables, chosen.coords | times, period, clock)
+    times = cf.time_coords(point_run.spans(period), clock) if run.engine.timed_layers else {}
+    return cf.dataset(variables, point_run.coords | times, period, clock)
 
 
-def horizon_array(chosen: Points) -> xr.DataArray:
+def horizon_array(point_run: PointRun) -> xr.DataArray:
     import xarray as xr
 
-    count = chosen.run.engine.light.sun.azimuths
-    profiles = np.stack(chosen.each(lambda place: chosen.skyline(place, count)))
+    count = point_run.run.engine.light.sun.azimuths
+    profiles = np.stack(point_run.each(lambda place: point_run.skyline(place, count)))
     around = "azimuth", np.arange(count) * 360 / count, {"units": "degree"}
     attrs = {"long_name": "Elevation of the horizon", "units": "degree"}
-    coords = chosen.coords | {"azimuth": around}
+    coords = point_run.coords | {"azimuth": around}
     return xr.DataArray(profiles, coords, ("point", "azimuth"), "horizon", attrs)
 
 
-def sun_times_dataset(chosen: Points) -> xr.Dataset:
-    found = np.stack(chosen.each(lambda place: chosen.events(place, chosen.skyline(place))), -1)
-    clock = chosen.run.timeline.clock.name
+def sun_times_dataset(point_run: PointRun) -> xr.Dataset:
+    found = np.stack(
+        point_run.each(lambda place: point_run.events(place, point_run.skyline(place))), -1
+    )
+    clock = point_run.run.timeline.clock.name
     variables = {
         name: (("time", "point"), times) for name, times in zip(EVENTS, found, strict=True)
     }
-    coords = chosen.coords | cf.time_coords(chosen.spans("daily"), clock)
+    coords = point_run.coords | cf.time_coords(point_run.spans("daily"), clock)
     return cf.dataset(variables, coords, "daily", clock)

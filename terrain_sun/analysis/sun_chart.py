@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import warnings
 from datetime import UTC, datetime
 from pathlib import Path
 
@@ -13,6 +12,8 @@ from matplotlib.figure import Figure
 from matplotlib.image import imsave
 from matplotlib.patches import Polygon
 
+from terrain_sun.analysis.drawing import MISSING_LETTER
+from terrain_sun.base.errors import ignoring
 from terrain_sun.dem.shapes.places import Place
 from terrain_sun.sun.clock import MEAN_YEAR, Clock
 from terrain_sun.sun.ephemeris import angles, earth_fixed, ephemeris, local_axes
@@ -97,7 +98,7 @@ class SunChart:
             self._draw_label(paths[month - 1, paths[month - 1, :, 1].argmax()], name, "black")
         name = "".join(sign if sign.isprintable() else " " for sign in place.name[:60])
         self._title.set_text(f"{name} ({place.longitude:.4f}, {place.latitude:.4f})")
-        with warnings.catch_warnings(action="ignore"):  # of letters that the font lacks
+        with ignoring(UserWarning, MISSING_LETTER):
             self._axes.draw_artist(self._title)
         pixels = np.asarray(self._canvas.buffer_rgba())
         imsave(path, pixels, metadata={"Software": "terrain-sun"}, pil_kwargs={"compress_level": 1})

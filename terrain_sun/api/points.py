@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, cast
 
 from terrain_sun.analysis.points import (
     PROFILE_AZIMUTHS,
-    Points,
+    PointRun,
     horizon_array,
     series_dataset,
     sun_times_dataset,
@@ -58,7 +58,7 @@ def at_points(
     """
     keywords = known_keywords(at_points, options)
     keywords["periods"] = choice(period, "period", PERIODS)
-    return series_dataset(Points.of(dem, points, RunOptions.from_keywords(keywords)))
+    return series_dataset(PointRun.prepare(dem, points, RunOptions.from_keywords(keywords)))
 
 
 @takes_options
@@ -90,7 +90,7 @@ def horizon(dem: Raster, points: Places, **options: object) -> xr.DataArray:
     5
     """
     keywords = {"azimuths": PROFILE_AZIMUTHS} | known_keywords(horizon, options)
-    return horizon_array(Points.of(dem, points, RunOptions.from_keywords(keywords)))
+    return horizon_array(PointRun.prepare(dem, points, RunOptions.from_keywords(keywords)))
 
 
 @takes_options
@@ -124,7 +124,7 @@ def sun_times(dem: Raster, points: Places, **options: object) -> xr.Dataset:
     ('07:50', '08:30')
     """
     keywords = known_keywords(sun_times, options) | {"periods": "daily"}
-    return sun_times_dataset(Points.of(dem, points, RunOptions.from_keywords(keywords)))
+    return sun_times_dataset(PointRun.prepare(dem, points, RunOptions.from_keywords(keywords)))
 
 
 @takes_options
@@ -167,7 +167,7 @@ def write_points(
     overwrite = FileOptions.from_keywords(keywords).overwrite
     checked = RunOptions.from_keywords(keywords)
     with reporting_to(progress) as tell:
-        chosen = Points.of(dem, points, checked, also=("daily", "hourly"))
+        point_run = PointRun.prepare(dem, points, checked, also=("daily", "hourly"))
         inputs = [points, checked.real_sky.weather]
-        record = write_folder(chosen, Path(output), charts, overwrite, inputs, tell)
+        record = write_folder(point_run, Path(output), charts, overwrite, inputs, tell)
     return cast(PointsRecord, record)

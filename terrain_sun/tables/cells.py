@@ -16,23 +16,32 @@ MISSING = frozenset(
 )
 BLANKS = " \t\xa0\u202f\u200b\ufeff"
 
-_GAP = " \xa0\u202f\u2009'\u2019"
-_NUMBER = {
-    mark: re.compile(
-        rf"[+-]?(?:(?:\d+|[1-9]\d{{0,2}}(?:[{_GAP}{other}]\d{{3}})+)(?:[{mark}]\d*)?|[{mark}]\d+)"
-        r"(?:[eE][+-]?\d+)?",
-        re.ASCII,
-    )
-    for mark, other in (".,", ",.")
+_GROUPING = " \xa0\u202f\u2009'\u2019"  # blanks and apostrophes that stand between thousands
+
+
+def _number_pattern(decimal: str, thousands: str) -> re.Pattern[str]:
+    grouped = rf"[1-9]\d{{0,2}}(?:[{_GROUPING}{thousands}]\d{{3}})+"
+    digits = rf"(?:\d+|{grouped})(?:[{decimal}]\d*)?|[{decimal}]\d+"
+    return re.compile(rf"[+-]?(?:{digits})(?:[eE][+-]?\d+)?", re.ASCII)
+
+
+# By decimal mark: what a number looks like, and what turns it into one that Python reads.
+_NUMBER = {".": _number_pattern(".", ","), ",": _number_pattern(",", ".")}
+_TO_PYTHON = {
+    ".": str.maketrans("", "", _GROUPING + ","),
+    ",": str.maketrans(",", ".", _GROUPING + "."),
 }
-_PLAIN = {mark: str.maketrans(mark, ".", _GAP + other) for mark, other in ((".", ","), (",", "."))}
+# The start of 2022-06-13, 13 Jun 2022, 10:00, 20220613T10 or Jun 13, 2022, after any weekday.
 _STAMP = re.compile(
     r"(?:[a-z]{3,9},? )?(?:\d{1,4}[-/. ](?:\d\d?|[^\W\d]{3,9})[-/. ]\d|\d\d?:\d\d|\d{8}[T:_ ]\d"
     r"|[a-z]{3,9}\.? \d\d?,? \d{4})",
     re.IGNORECASE,
 )
+# 38°12'N, 22.5 E or N 38.2
 _ANGLE = re.compile(r"[NSEW+-]? ?\d[\d.,]*(?: ?[°º].*| ?[NSEW])|[NSEW] ?\d+[.,]\d+")
+# A name, then its unit in brackets or after a comma.
 _BRACKETED = re.compile(r"(.*?)[\s_]*(?:[(\[{]([^()\[\]{}]*)[)\]}]|, +(\S+))")
+# What loggers and services put in the rows under a header: units, Avg and its kin, yyyy-mm-dd.
 _UNIT = re.compile(
     r"[(\[].*[)\]]|.*(?:/ ?c?m|m[-^⁻]|m\*\*).*|.*[ /]c?m[2²]|[km]?(?:wh?|j)_?c?m2|[°º%].{0,6}"
     r"|(?:decimal |dec\.? ?)?deg(?:rees?)?(?:[ _]?(?:[cfnew]|north|east))?|dd|m/s|km/h|k?m|mm|ft"
@@ -49,8 +58,12 @@ def key(name: object) -> str:
 
 def name_and_unit(label: str) -> tuple[str, str]:
     """``GHI (W/m2)`` gives ``GHI`` and ``W/m2``."""
-    found = _BRACKETED.fullmatch(label) if len(label) < 200 else None
-    return (found[1], (found[2] or found[3] or "").strip()) if found and found[1] else (label, "")
+    # The pattern is slow on long text, which is no heading anyway.
+    match = _BRACKETED.fullmatch(label) if len(label) < 200 else None
+    if match is None or not match[1]:
+        return label, ""
+    name, in_brackets, after_comma = match.groups()
+    return name, (in_brackets or after_comma or "").strip()
 
 
 def is_unit(cell: str) -> bool:
@@ -60,12 +73,12 @@ def is_unit(cell: str) -> bool:
 def readings(cell: str) -> dict[str, float]:
     """The cell's number under each decimal mark that allows one: 1,234 has two, 1,5 has one."""
     cell = cell.replace("\u2212", "-").replace("\u2013", "-")
-    found = {
-        mark: float(cell.translate(_PLAIN[mark]))
+    values = {
+        mark: float(cell.translate(_TO_PYTHON[mark]))
         for mark, pattern in _NUMBER.items()
         if pattern.fullmatch(cell)
     }
-    return {mark: value for mark, value in found.items() if math.isfinite(value)}
+    return {mark: value for mark, value in values.items() if math.isfinite(value)}
 
 
 def kind(cell: str) -> str:
@@ -80,17 +93,20 @@ def kind(cell: str) -> str:
 def unique(names: list[str], fold: bool = False) -> list[str]:
     """Repeats get _2, _3 and so on. With ``fold``, names that differ only in case are repeats."""
 
-    def same(name: str) -> str:
+    def compared(name: str) -> str:
         return unicodedata.normalize("NFD", name.upper().casefold()) if fold else name
 
-    taken, counts, out = set(map(same, names)), dict[str, int](), []
+    taken = set(map(compared, names))
+    last_suffix: dict[str, int] = {}
+    distinct = []
     for name in names:
-        count = counts[same(name)] = counts.get(same(name), 0) + 1
-        if count > 1:
-            while same(f"{name}_{count}") in taken:
-                count += 1
-            counts[same(name)] = count
-            name = f"{name}_{count}"
-            taken.add(same(name))
-        out.append(name)
-    return out
+        suffix = last_suffix.get(compared(name), 0) + 1
+        new_name = name
+        if suffix > 1:
+            while compared(f"{name}_{suffix}") in taken:
+                suffix += 1
+            new_name = f"{name}_{suffix}"
+            taken.add(compared(new_name))
+        last_suffix[compared(name)] = suffix
+        distinct.append(new_name)
+    return distinct

@@ -1,4 +1,8 @@
-"""Tells how a text file is encoded."""
+"""Tells how a text file is encoded.
+
+``offer_option`` says whether the user can name the encoding of this file with `encoding`. Where
+they cannot, messages ask them to save it as UTF-8 instead.
+"""
 
 from __future__ import annotations
 
@@ -8,7 +12,8 @@ from pathlib import Path
 
 from terrain_sun.base.errors import InputError, OptionError, warn
 
-_MARKS = (
+# UTF-32 comes before UTF-16, as its little-endian mark begins with the other's.
+_BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF8, "utf-8-sig"),
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -20,8 +25,9 @@ _NOT_TEXT = {
     b"\xd0\xcf\x11\xe0": "a workbook",
     b"\x1f\x8b": "compressed",
 }
+# Of those that spell a file equally well, the first is taken.
 _CODE_PAGES = ("cp1252", "cp1253", "iso8859-7", "mac-roman", "cp850", "cp737")
-_BLOCK = 1 << 22
+_BLOCK = 1 << 22  # bytes read at a time
 _WORD = re.compile(rb"[A-Za-z\x80-\xff]+")
 _SIGNS = re.compile("[°º²³µ±·«»€£©\xa0\u00b4\u2013\u2014\u2018\u2019\u201c\u201d\u2026]")
 _LATIN = re.compile("[A-Za-zÀ-ÖØ-öø-ÿŒœŠšŽž]*")
@@ -39,46 +45,49 @@ def _is_word(word: str) -> bool:
 
 
 def _oddness(words: list[bytes], page: str) -> tuple[bool, int]:
+    """Whether a code page lacks some of the bytes, and how many words it misspells."""
     texts = [word.decode(page, "replace") for word in words]
-    odd = sum(not all(map(_is_word, _SIGNS.split(text))) for text in texts)
-    return "\ufffd" in "".join(texts), odd
+    misspelt = sum(not all(map(_is_word, _SIGNS.split(text))) for text in texts)
+    return "\ufffd" in "".join(texts), misspelt
 
 
-def _code_page(path: Path, block: bytes) -> str:
+def _guess_code_page(path: Path, block: bytes, offer_option: bool) -> str:
     lines = [line for line in block.splitlines() if not line.isascii()][:500]
     as_utf8 = b" ".join(lines).decode(errors="replace")
-    if len(re.findall("[^\0-\x7f\ufffd]", as_utf8)) > as_utf8.count("\ufffd"):
-        shown = re.findall(r"\S{0,20}\ufffd\S{0,20}", as_utf8) or ["its end"]
-        raise InputError(
-            f"{path.name} is UTF-8 except at {shown[0]!r}: retype that, or give `encoding`."
-        )
+    valid_letters = len(re.findall("[^\0-\x7f\ufffd]", as_utf8))
+    if valid_letters > as_utf8.count("\ufffd"):
+        broken = re.findall(r"\S{0,20}\ufffd\S{0,20}", as_utf8) or ["its end"]
+        remedy = "retype that, or give `encoding`" if offer_option else "retype that"
+        raise InputError(f"{path.name} is UTF-8 except at {broken[0]!r}: {remedy}.")
     words = [word for line in lines for word in _WORD.findall(line) if not word.isascii()]
     words = list(dict.fromkeys(words))[:2000]
     page = min(_CODE_PAGES, key=lambda page: _oddness(words, page))
     for word in words:
         text = word.decode(page, "replace")
         if not _SIGNS.sub("", text).isascii():
+            remedy = "name its code page with `encoding`" if offer_option else "save it as UTF-8"
             warn(
                 f"{path.name} is not UTF-8, and is read as {page}, which gives {text[:40]!r}: "
-                "if that is misspelt, name its code page with `encoding`."
+                f"if that is misspelt, {remedy}."
             )
             break
     return page
 
 
-def _unmarked(path: Path) -> str:
+def _utf8_or_code_page(path: Path, offer_option: bool) -> str:
     decoder = codecs.getincrementaldecoder("utf-8")()
     with path.open("rb") as file:
         while block := file.read(_BLOCK):
             try:
                 decoder.decode(block)
             except UnicodeDecodeError:
-                return _code_page(path, block + file.read(_BLOCK))
+                return _guess_code_page(path, block + file.read(_BLOCK), offer_option)
     # A last letter in a code page can look like the start of a UTF-8 character.
-    return _code_page(path, decoder.getstate()[0]) if decoder.getstate()[0] else "utf-8"
+    unfinished, _ = decoder.getstate()
+    return _guess_code_page(path, unfinished, offer_option) if unfinished else "utf-8"
 
 
-def _start(path: Path) -> bytes:
+def _first_bytes(path: Path) -> bytes:
     try:
         if not path.is_file():
             problem = "is not a file" if path.exists() else "does not exist"
@@ -89,9 +98,9 @@ def _start(path: Path) -> bytes:
         raise InputError(f"Cannot read {path} ({error.strerror}): check the path.") from None
 
 
-def find_encoding(path: Path, stated: str | None = None) -> str:
+def find_encoding(path: Path, stated: str | None = None, *, offer_option: bool = True) -> str:
     """A byte-order mark decides, then the user's word, and only then a guess."""
-    start = _start(path)
+    start = _first_bytes(path)
     if stated is not None:
         try:
             "a".encode(stated)
@@ -99,7 +108,7 @@ def find_encoding(path: Path, stated: str | None = None) -> str:
             raise OptionError(
                 f"Unknown `encoding` {stated!r}: give one such as utf-8, cp1252 or cp1253."
             ) from None
-    for mark, name in _MARKS:
+    for mark, name in _BYTE_ORDER_MARKS:
         if start.startswith(mark):
             return name
     for mark, kind in _NOT_TEXT.items():
@@ -107,16 +116,17 @@ def find_encoding(path: Path, stated: str | None = None) -> str:
             raise InputError(f"{path.name} is {kind}, not text: save or unpack it as CSV.")
     if stated is not None:
         return stated
-    for name, high in (("utf-16-le", start[1::2]), ("utf-16-be", start[::2])):
-        if high.count(0) > len(high) / 4 and high.count(0) > 0.9 * start.count(0):
+    # In UTF-16, every other byte of digits and Latin letters is zero.
+    for name, high_bytes in (("utf-16-le", start[1::2]), ("utf-16-be", start[::2])):
+        zeros = high_bytes.count(0)
+        if zeros > len(high_bytes) / 4 and zeros > 0.9 * start.count(0):
             return name
-    if len(re.findall(rb"[\x00-\x08\x0e-\x19]", start.rstrip(b"\0"))) > len(start) / 50:
+    control_characters = re.findall(rb"[\x00-\x08\x0e-\x19]", start.rstrip(b"\0"))
+    if len(control_characters) > len(start) / 50:
         raise InputError(f"{path.name} is not a text file: give a CSV.")
-    return _unmarked(path)
+    return _utf8_or_code_page(path, offer_option)
 
 
-def undecodable(path: Path, encoding: str) -> InputError:
-    return InputError(
-        f"{path.name} is not {encoding} text throughout: save it as UTF-8, or name its code page "
-        "with `encoding`."
-    )
+def undecodable(path: Path, encoding: str, *, offer_option: bool = True) -> InputError:
+    other = ", or name its code page with `encoding`" if offer_option else ""
+    return InputError(f"{path.name} is not {encoding} text throughout: save it as UTF-8{other}.")

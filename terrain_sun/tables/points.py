@@ -39,7 +39,7 @@ _YS = ("y", "northing", "point y", "y coord", "y coordinate", "coord y", "utm y"
 _VECTORS = (".gpkg", ".shp", ".kml", ".kmz", ".gpx", ".fgb", ".gml", ".zip", ".sqlite", ".geojsonl")
 
 
-class Given(NamedTuple):
+class RawPoint(NamedTuple):
     """Coordinates are numbers or text. ``fault`` says why there are none."""
 
     name: str
@@ -49,10 +49,10 @@ class Given(NamedTuple):
     fault: str = ""
 
 
-class Points(NamedTuple):
+class RawPoints(NamedTuple):
     """Without a CRS the coordinates are in the DEM's own, unless they can only be degrees."""
 
-    given: list[Given]
+    given: list[RawPoint]
     crs: CRS | None = DEGREES
 
 
@@ -64,7 +64,7 @@ def _label(value: Any) -> str:
 
 def _from_columns(
     source: str, columns: list[str], cells: Callable[[str], Sequence[Any]], where: Iterable[str]
-) -> Points:
+) -> RawPoints:
     for across, up, crs in ((_LONGITUDES, _LATITUDES, DEGREES), (_XS, _YS, None)):  # noqa: B007
         x, y = find_column(columns, across, source), find_column(columns, up, source)
         if x and y:
@@ -81,10 +81,10 @@ def _from_columns(
             name = first
     xs, ys = cells(x), cells(y)
     names = map(_label, cells(name)) if name else [""] * len(xs)
-    return Points([Given(*row) for row in zip(names, xs, ys, where, strict=True)], crs)
+    return RawPoints([RawPoint(*row) for row in zip(names, xs, ys, where, strict=True)], crs)
 
 
-def _from_csv(path: Path, encoding: str) -> Points:
+def _from_csv(path: Path, encoding: str) -> RawPoints:
     expected = (*_LONGITUDES, *_LATITUDES, *_XS, *_YS, "name")
     table = read_table(path, encoding=encoding, expected=expected, strict=False)
     lines = [*table.lines.tolist(), *table.misfits]
@@ -93,13 +93,13 @@ def _from_csv(path: Path, encoding: str) -> Points:
         path.name, table.columns, lambda column: table.text(column).tolist(), where[: len(table)]
     )
     rows = points.given + [
-        Given(cells[0], where=place, fault=misfit(cells, len(table.columns)))
+        RawPoint(cells[0], where=place, fault=misfit(cells, len(table.columns)))
         for cells, place in zip(table.misfits.values(), where[len(table) :], strict=True)
     ]
     return points._replace(given=[rows[index] for index in np.argsort(lines)])
 
 
-def _from_frame(frame: pd.DataFrame) -> Points:
+def _from_frame(frame: pd.DataFrame) -> RawPoints:
     if frame.index.name is not None or frame.index.dtype.kind == "O":
         frame = frame.reset_index(allow_duplicates=True)
     columns = unique([str(column) for column in frame.columns])
@@ -111,7 +111,7 @@ def _from_frame(frame: pd.DataFrame) -> Points:
     )
 
 
-def _from_feature(feature: Any, where: str) -> Iterator[Given]:
+def _from_feature(feature: Any, where: str) -> Iterator[RawPoint]:
     feature = feature if isinstance(feature, Mapping) else {}
     properties = feature.get("properties")
     properties = (
@@ -123,7 +123,7 @@ def _from_feature(feature: Any, where: str) -> Iterator[Given]:
     shape = geometry.get("type") if isinstance(geometry, Mapping) else None
     if shape not in ("Point", "MultiPoint"):
         found = "has no geometry" if shape in (None, "Feature") else f"is a {shape}"
-        yield Given(name, where=where, fault=f"{found}: give a point.")
+        yield RawPoint(name, where=where, fault=f"{found}: give a point.")
         return
     positions = geometry.get("coordinates")
     if shape == "Point" or not isinstance(positions, list | tuple) or not positions:
@@ -132,19 +132,19 @@ def _from_feature(feature: Any, where: str) -> Iterator[Given]:
         x, y, *_ = (
             (*position, None, None) if isinstance(position, list | tuple) else (position, None)
         )
-        yield Given(name, x, y, where)
+        yield RawPoint(name, x, y, where)
 
 
-def _from_features(features: Iterable[Any], crs: Any, source: str) -> Points:
+def _from_features(features: Iterable[Any], crs: Any, source: str) -> RawPoints:
     try:
         crs = None if crs is None else CRS(crs).to_2d()
     except CRSError:
         raise InputError(f"The CRS of {source} is unknown: save it in EPSG:4326.") from None
     wheres = ((f, f"feature {number} of {source}") for number, f in enumerate(features, 1))
-    return Points([given for f, where in wheres for given in _from_feature(f, where)], crs)
+    return RawPoints([given for f, where in wheres for given in _from_feature(f, where)], crs)
 
 
-def _from_geojson(content: Any, source: str, crs: Any = None) -> Points:
+def _from_geojson(content: Any, source: str, crs: Any = None) -> RawPoints:
     features = content
     if isinstance(content, Mapping):
         features = content.get("features", [content])
@@ -156,7 +156,7 @@ def _from_geojson(content: Any, source: str, crs: Any = None) -> Points:
     return _from_features(features, DEGREES if crs is None else crs, source)
 
 
-def _from_vectors(path: Path, encoding: str | None) -> Points:
+def _from_vectors(path: Path, encoding: str | None) -> RawPoints:
     import pyogrio
     import shapely
 
@@ -184,7 +184,7 @@ def _from_vectors(path: Path, encoding: str | None) -> Points:
     return _from_features(features, about["crs"], path.name)
 
 
-def _from_file(path: Path, encoding: str | None) -> Points:
+def _from_file(path: Path, encoding: str | None) -> RawPoints:
     if path.suffix.lower() in _VECTORS and path.is_file():
         return _from_vectors(path, encoding)
     encoding = find_encoding(path, encoding)
@@ -213,21 +213,21 @@ def _parts(item: Any) -> list[Any]:
     return list(item) if isinstance(item, Iterable) and not isinstance(item, Mapping) else [item]
 
 
-def _from_item(item: Any, name: str = "") -> Given:
+def _from_item(item: Any, name: str = "") -> RawPoint:
     if isinstance(item, Mapping):
         found = _from_frame(pd.DataFrame([item])).given[0]
         return found._replace(name=name or found.name)
     if hasattr(item, "longitude") and hasattr(item, "latitude"):
-        return Given(name or _label(getattr(item, "name", "")), item.longitude, item.latitude)
+        return RawPoint(name or _label(getattr(item, "name", "")), item.longitude, item.latitude)
     parts = _parts(item)
     if len(parts) == 2:
-        return Given(name, *parts)
+        return RawPoint(name, *parts)
     # In the text 22,5,38 the 22 is more likely half of a number than a name.
     named = len(parts) == 3 and not (isinstance(item, str) and kind(parts[0]) == "number")
     if named and not name and isinstance(parts[0], str | int | np.integer):
-        return Given(_label(parts[0]), *parts[1:])
+        return RawPoint(_label(parts[0]), *parts[1:])
     shown = " ".join(repr(item).split())[:60]
-    return Given(name, fault=f"is {shown}: give LON,LAT in degrees, as in 22.62,38.53.")
+    return RawPoint(name, fault=f"is {shown}: give LON,LAT in degrees, as in 22.62,38.53.")
 
 
 def _is_one_point(items: list[Any]) -> bool:
@@ -242,7 +242,7 @@ def _is_file(text: str) -> bool:
     return not looks_like_pair or (len(text) < 200 and Path(text).is_file())
 
 
-def gather(points: Any, encoding: str | None) -> Points:
+def read_points(points: Any, encoding: str | None) -> RawPoints:
     """The points in any of the forms that ``read_places`` takes."""
     if isinstance(points, PathLike) or (isinstance(points, str) and _is_file(points)):
         return _from_file(Path(points).expanduser(), encoding)
@@ -257,8 +257,8 @@ def gather(points: Any, encoding: str | None) -> Points:
         if all(find_column(columns, names, "The dict") for names in (_LONGITUDES, _LATITUDES)):
             cells = {name: pd.Series(np.atleast_1d(value)) for name, value in points.items()}
             return _from_frame(pd.DataFrame(cells))
-        return Points([_from_item(item, _label(name)) for name, item in points.items()])
+        return RawPoints([_from_item(item, _label(name)) for name, item in points.items()])
     if isinstance(points, str) or not isinstance(points, Iterable):
-        return Points([_from_item(points)])
+        return RawPoints([_from_item(points)])
     items = list(points)
-    return Points([_from_item(item) for item in ([items] if _is_one_point(items) else items)])
+    return RawPoints([_from_item(item) for item in ([items] if _is_one_point(items) else items)])

@@ -21,20 +21,22 @@ from terrain_sun.tables.layout import Layout, filled_width, find_layout
 
 def find_column(columns: Sequence[str], names: Sequence[str], source: str) -> str | None:
     """The column with the first of the names, whatever its case, punctuation and unit."""
-    labels = {column: (key(column), key(name_and_unit(column)[0])) for column in columns}
+    keys = {column: (key(column), key(name_and_unit(column)[0])) for column in columns}
     for name in names:
         wanted = key(name)
-        found = [column for column in columns if wanted and wanted in labels[column]]
-        if name in columns and found != [name]:
+        matches = [column for column in columns if wanted and wanted in keys[column]]
+        if name in columns and matches != [name]:  # the exact spelling settles a doubt
             return name
-        if found:
-            twins = [*found[1:], *(c for c in columns if c == f"{found[0]}_2")]
+        if matches:
+            first, *twins = matches
+            if f"{first}_2" in columns:  # as unique() has renamed a repeat
+                twins.append(f"{first}_2")
             if twins:
                 warn(
-                    f"{source} has both {found[0]!r} and {twins[0]!r}, and the first is used: "
+                    f"{source} has both {first!r} and {twins[0]!r}, and the first is used: "
                     "rename it if the other is meant."
                 )
-            return found[0]
+            return first
     return None
 
 
@@ -45,7 +47,11 @@ def listed(columns: Sequence[str]) -> str:
 
 @dataclass
 class _Evidence:
-    """What a column's cells have shown of its decimal mark."""
+    """What a column's cells have shown of its decimal mark.
+
+    ``marks`` were decimal beyond doubt. ``doubts`` has, for each mark that may also group
+    thousands, the line and text of the first such cell.
+    """
 
     marks: set[str] = field(default_factory=set)
     doubts: dict[str, tuple[int, str]] = field(default_factory=dict)
@@ -71,16 +77,17 @@ class Table:
         blocks: list[Block],
         misfits: dict[int, list[str]],
         decimal: str | None,
+        offer_options: bool = True,
     ) -> None:
         self.name, self.preamble, self.misfits = name, layout.preamble, misfits
         self._layout, self._blocks, self._decimal = layout, blocks, decimal
-        named = layout.header[: filled_width(layout.header)]
-        self.columns = unique(
-            [" ".join(c.split()) or f"column {i}" for i, c in enumerate(named, 1)]
-        )
-        row = layout.unit_rows[0] if layout.unit_rows else []
-        stated = {c: cell.strip("()[] ") for c, cell in zip(self.columns, row, strict=False)}
-        self.units = {c: stated.get(c) or name_and_unit(c)[1] for c in self.columns}
+        self._offer_options = offer_options
+        header = [" ".join(cell.split()) for cell in layout.header[: filled_width(layout.header)]]
+        self.columns = unique([cell or f"column {n}" for n, cell in enumerate(header, 1)])
+        self.units = {column: name_and_unit(column)[1] for column in self.columns}
+        unit_row = layout.unit_rows[0] if layout.unit_rows else []
+        for column, cell in zip(self.columns, unit_row, strict=False):
+            self.units[column] = cell.strip("()[] ") or self.units[column]
 
     def __len__(self) -> int:
         return sum(len(block.lines) for block in self._blocks)
@@ -96,7 +103,8 @@ class Table:
 
     def require(self, *names: str, remedy: str = "rename the one that is meant") -> str:
         """As ``find``, but an error that lists the columns if there is none."""
-        if (column := self.find(*names)) is None:
+        column = self.find(*names)
+        if column is None:
             raise InputError(
                 f"{self.name} has no column {' or '.join(map(repr, names[:3]))}, only "
                 f"{listed(self.columns)}: {remedy}."
@@ -122,9 +130,12 @@ class Table:
         parts = [self._numbers(block, index, seen, strict) for block in self._blocks]
         for mark, (line, cell) in seen.doubts.items():
             if not self._is_decimal(mark, seen):
+                remedy = "write the numbers without marks between thousands"
+                if self._offer_options:
+                    remedy = "give the decimal mark, as `decimal='.'` or `decimal=','`"
                 raise InputError(
                     f"In {cell!r}, on line {line} of {self.name}, {mark!r} may mark decimals or "
-                    "thousands: give the decimal mark with `decimal`."
+                    f"thousands: {remedy}."
                 )
         return np.concatenate(parts or [np.zeros(0)])
 
@@ -136,44 +147,48 @@ class Table:
         return min(marks) if len(marks) == 1 else None
 
     def _is_decimal(self, mark: str, seen: _Evidence) -> bool:
-        if known := self._known_mark(seen):
+        known = self._known_mark(seen)
+        if known:
             return known == mark
         return not (seen.marks or seen.hundreds or len(seen.doubts) > 1)
 
     def _numbers(self, block: Block, index: int, seen: _Evidence, strict: bool) -> np.ndarray:
         mark = self._known_mark(seen)
-        if mark and (fast := block.numbers(index, mark)) is not None:
-            return fast
+        plain = block.numbers(index, mark) if mark else None
+        if plain is not None:
+            return plain
+        # Readings repeat, so each distinct cell is read once.
         codes, cells = pd.factorize(np.array(block.text(index), object))
-        firsts = block.lines[np.unique(codes, return_index=True)[1]]
+        first_lines = block.lines[np.unique(codes, return_index=True)[1]]
         values = [
-            self._number(c, n, index, seen, strict) for c, n in zip(cells, firsts, strict=True)
+            self._number(cell, line, index, seen, strict)
+            for cell, line in zip(cells, first_lines, strict=True)
         ]
         return np.array(values, float)[codes]
 
     def _number(self, cell: str, line: int, index: int, seen: _Evidence, strict: bool) -> float:
         if cell in MISSING:
             return np.nan
-        found = readings(cell)
+        by_mark = readings(cell)
         if self._decimal:
-            found = {mark: value for mark, value in found.items() if mark == self._decimal}
-        if not found:
+            by_mark = {mark: value for mark, value in by_mark.items() if mark == self._decimal}
+        if not by_mark:
             if not strict:
                 return np.nan
-            stated = f" with `decimal` {self._decimal!r}" if self._decimal else ""
+            stated = f" with `decimal={self._decimal!r}`" if self._decimal else ""
             raise InputError(
                 f"{cell[:40]!r} in column {self.columns[index]!r}, on line {line} of {self.name}, "
                 f"is not a number{stated}: correct it, or leave the cell empty."
             )
-        if len(found) == 1:
-            seen.marks.update(found)
-        elif found["."] == found[","]:
-            seen.hundreds |= 100 <= abs(found["."]) < 1000
+        if len(by_mark) == 1:
+            seen.marks.update(by_mark)
+        elif by_mark["."] == by_mark[","]:
+            seen.hundreds |= 100 <= abs(by_mark["."]) < 1000
         else:
             mark = "." if "." in cell else ","
             seen.doubts.setdefault(mark, (line, cell))
-            return found[mark]
-        return next(iter(found.values()))
+            return by_mark[mark]
+        return next(iter(by_mark.values()))
 
 
 def misfit(cells: list[str], width: int) -> str:
@@ -193,6 +208,7 @@ def read_table(
     decimal: str | None = None,
     expected: Collection[str] = (),
     strict: bool = True,
+    offer_options: bool = True,
 ) -> Table:
     """Read a delimited text file, telling from it whatever is not given.
 
@@ -202,11 +218,13 @@ def read_table(
     decimal : ``.`` or ``,``; the other may then group thousands.
     expected : names of columns that the caller will look for; they help to find the header.
     strict : whether a row that is wider than the header is an error, or goes to ``misfits``.
+    offer_options : whether the user can set `encoding` and `decimal` for this file. If not,
+        messages ask for a change to the file instead.
     """
     if decimal not in (None, ".", ","):
         raise OptionError(f"Unknown `decimal` {decimal!r}: give '.' or ','.")
     path = Path(path)
-    encoding = find_encoding(path, encoding)
+    encoding = find_encoding(path, encoding, offer_option=offer_options)
     blocks: list[Block] = []
     misfits: dict[int, list[str]] = {}
     try:
@@ -215,7 +233,8 @@ def read_table(
             top = next(texts, "").split("\n")
             layout = find_layout(path.name, top, expected)
             line = layout.body + 1
-            for text in filter(None, chain(["\n".join(top[layout.body :])], texts)):
+            first_rows = "\n".join(top[layout.body :])
+            for text in chain([first_rows], texts) if first_rows else texts:
                 block, left_out, line = tidy(text, line, layout)
                 blocks.append(block)
                 misfits |= left_out
@@ -225,8 +244,8 @@ def read_table(
                         f"Line {at} of {path.name} {misfit(cells, len(layout.header))}"
                     )
     except UnicodeError:
-        raise undecodable(path, encoding) from None
+        raise undecodable(path, encoding, offer_option=offer_options) from None
     blocks = [block for block in blocks if len(block.lines)]
     if not blocks and not misfits:
         raise InputError(f"{path.name} has no rows under its header: check that it is complete.")
-    return Table(path.name, layout, blocks, misfits, decimal)
+    return Table(path.name, layout, blocks, misfits, decimal, offer_options)

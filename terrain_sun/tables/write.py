@@ -16,11 +16,12 @@ import pandas as pd
 from terrain_sun.base.errors import OutputError
 from terrain_sun.tables.cells import unique
 
-_ROWS = 200_000
+_ROWS = 200_000  # turned into text at a time, which bounds the memory
 # After a semicolon or a tab too, for a spreadsheet in many locales splits the cell there.
 _FORMULA = re.compile(r'(^|[;\t\r\n])(?=[\s"]*[-=+@\uff1d\uff0b\uff0d\uff20])')
+# Windows takes these for devices, whatever suffix follows.
 _DEVICE = re.compile(r"(con|prn|aux|nul|(com|lpt)[\d¹²³])(?=\.|$)", re.IGNORECASE)
-_NAME_BYTES = 100
+_NAME_BYTES = 100  # file systems allow 255, and Windows little more for a whole path
 
 
 def _cell(value: object) -> str:
@@ -29,14 +30,16 @@ def _cell(value: object) -> str:
     if isinstance(value, Number):
         return str(value)
     text = _FORMULA.sub(r"\1'", str(value))
-    return '"' + text.replace('"', '""') + '"' if re.search('[",;\t\r\n]', text) else text
+    if re.search('[",;\t\r\n]', text):
+        return '"' + text.replace('"', '""') + '"'
+    return text
 
 
 def _cells(column: pd.Series) -> list[str]:
-    codes, values = pd.factorize(column)
+    codes, values = pd.factorize(column)  # so that each distinct value is written once
     if column.dtype.kind == "f":
         form = "{:.7g}".format if column.dtype == np.float32 else repr
-        texts = list(map(form, (values + 0.0).tolist()))
+        texts = list(map(form, (values + 0.0).tolist()))  # adding turns -0.0 into 0.0
     else:
         texts = list(map(_cell, values))
     return np.array([*texts, ""], object)[codes].tolist()  # a missing value has the code -1
@@ -58,6 +61,7 @@ def write_csv(path: str | PathLike[str], frame: pd.DataFrame) -> None:
                     _cells(column) for _, column in frame.iloc[first : first + _ROWS].items()
                 ]
                 rows = map(",".join, zip(*columns, strict=True))
+                # A lone empty cell is quoted, or its row would pass for a blank line.
                 file.write("".join((row or '""') + "\n" for row in rows))
     except OSError as error:
         raise OutputError(
@@ -72,7 +76,9 @@ def _file_name(name: str) -> str:
     )
     text = re.sub(r"\.{2,}", ".", "_".join("".join(letters).split())).lstrip("._-")
     text = text.encode()[:_NAME_BYTES].decode(errors="ignore").rstrip("._")
-    return f"_{text}" if _DEVICE.match(text) else text or "point"
+    if _DEVICE.match(text):
+        return f"_{text}"
+    return text or "point"
 
 
 def safe_file_names(names: Iterable[object]) -> list[str]:

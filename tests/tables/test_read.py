@@ -177,13 +177,21 @@ def test_text_among_numbers_is_named(read, cell):
 
 def test_a_mark_that_may_group_thousands_needs_the_flag(read):
     text = "time;ghi\n10:00;998\n11:00;1.023\n"
-    with pytest.raises(InputError, match=r"'1.023', on line 3.*`decimal`"):
+    with pytest.raises(InputError, match=r"'1.023', on line 3.*`decimal=','`"):
         read(text).numbers("ghi")
     assert read(text, decimal=",").numbers("ghi").tolist() == [998, 1023]
     assert read(text, decimal=".").numbers("ghi").tolist() == [998, 1.023]
-    with pytest.raises(InputError, match="`decimal`"):
+    with pytest.raises(InputError, match="`decimal="):
         read(text.replace("998", "998,5")).numbers("ghi")
     assert read("time;kwh\n10:00;1,023\n11:00;2\n").numbers("kwh").tolist() == [1.023, 2]
+
+
+def test_options_that_the_caller_lacks_are_not_offered(read):
+    with pytest.raises(InputError, match="without marks between thousands") as refused:
+        read("time;ghi\n10:00;998\n11:00;1.023\n", offer_options=False).numbers("ghi")
+    with pytest.warns(TerrainSunWarning, match="save it as UTF-8") as told:
+        read("name,z\nZürich,1\n", "cp1252", offer_options=False)
+    assert "`" not in f"{refused.value}{told[0].message}"
 
 
 def test_rows_of_the_wrong_width_are_never_shifted(read):

@@ -6,44 +6,25 @@ from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field
 from datetime import date
-from typing import TYPE_CHECKING, Any, TypeVar
+from typing import TYPE_CHECKING, NamedTuple, TypeVar
 
 import numpy as np
 
 from terrain_sun.analysis.report.extremes import Extremes
 from terrain_sun.analysis.report.results import Results
-from terrain_sun.analysis.report.tally import Moments, class_areas, grown_sum
+from terrain_sun.analysis.report.tally import Moments, add_histograms, class_areas
+from terrain_sun.analysis.report.thumbnail import TILE, Thumbnail
 from terrain_sun.base.progress import Listener, counter
 from terrain_sun.dem.grid import Window
 from terrain_sun.sun.timeline import Batch
-from terrain_sun_kernels.resample import halve_mean
 
 if TYPE_CHECKING:
     from terrain_sun.analysis.report.zones import Zones
 
-TILE = 512
 LARGE, SMALL = 2048, 640  # the most pixels along a side of a picture
-_DAYS = ((3, 21), (6, 21), (12, 21))
+_MOST_MONTHS = 24  # that get a picture
+_DAYS = ((3, 21), (6, 21), (12, 21))  # an equinox and the solstices, as (month, day)
 Result = TypeVar("Result")
-
-
-class Thumbnail:
-    """Maps averaged down by a power of two, filled tile by tile."""
-
-    def __init__(self, shape: tuple[int, int], most: int, bands: int = 1) -> None:
-        self._halvings = min(((max(shape) - 1) // most).bit_length(), TILE.bit_length() - 1)
-        size = [-(-cells >> self._halvings) for cells in shape]
-        self.values = np.full((bands, *size), np.nan, np.float32)
-
-    def put(self, tile: Window, values: np.ndarray) -> None:
-        top, left = tile.top >> self._halvings, tile.left >> self._halvings
-        for target, band in zip(self.values, values, strict=False):
-            for _ in range(self._halvings):
-                if any(odd := [size % 2 for size in band.shape]):
-                    band = np.pad(band, [(0, extra) for extra in odd], "edge")
-                fine = np.ascontiguousarray(band)
-                halve_mean(fine, band := np.empty([size // 2 for size in fine.shape], np.float32))
-            target[top : top + band.shape[0], left : left + band.shape[1]] = band
 
 
 @dataclass
@@ -56,15 +37,39 @@ class Day:
     moments: Moments
 
 
+class Cell(NamedTuple):
+    """Cells sort by their radiation over the whole range."""
+
+    radiation: float
+    row: int
+    column: int
+
+
 @dataclass
 class Findings:
-    """``classes`` holds each column's area by class; ``ends`` the darkest and sunniest cell."""
+    """``classes`` holds each period's area by class; ``ends`` the darkest and sunniest cell."""
 
     pictures: dict[str, Thumbnail]
     moments: dict[str, Moments] = field(default_factory=dict)
     classes: list[np.ndarray] = field(default_factory=list)
-    ends: list[tuple[float, int, int]] = field(default_factory=list)
+    ends: list[Cell] = field(default_factory=list)
     days: list[Day] = field(default_factory=list)
+
+    def add(self, tile: _TileFindings) -> None:
+        for layer, moments in tile.moments.items():
+            earlier = self.moments.get(layer)
+            self.moments[layer] = moments if earlier is None else earlier + moments
+        self.classes = list(map(add_histograms, self.classes, tile.classes))
+        candidates = self.ends + tile.ends
+        if candidates:
+            self.ends = [min(candidates), max(candidates)]
+
+
+class _TileFindings(NamedTuple):
+    moments: dict[str, Moments]
+    classes: list[np.ndarray]
+    ends: list[Cell]
+    for_zones: tuple[np.ndarray, ...]
 
 
 def _in_order(
@@ -81,64 +86,78 @@ def _in_order(
                 done()
 
 
+def _darkest_and_sunniest(tile: Window, radiation: np.ndarray) -> list[Cell]:
+    if np.isnan(radiation).all():
+        return []
+    ends = []
+    for index in (np.nanargmin(radiation), np.nanargmax(radiation)):
+        row, column = divmod(int(index), tile.shape[1])
+        ends.append(Cell(float(radiation[row, column]), tile.top + row, tile.left + column))
+    return ends
+
+
 def gather(results: Results, extremes: Extremes, zones: Zones | None, tell: Listener) -> Findings:
-    shape, months = results.grid.window.shape, len(results.columns) - 1
+    """Also hands each tile to ``extremes`` and ``zones``."""
+    shape, months = results.grid.window.shape, len(results.periods) - 1
     large = ("radiation", "flat_ratio", "equator_ratio", "elevation", "extremes")
     pictures = {name: Thumbnail(shape, LARGE) for name in large}
-    pictures["months"] = Thumbnail(shape, SMALL, min(months, 24))
-    found = Findings(pictures, classes=[np.zeros(0)] * (months + 1))
+    pictures["months"] = Thumbnail(shape, SMALL, min(months, _MOST_MONTHS))
+    findings = Findings(pictures, classes=[np.zeros(0)] * (months + 1))
     # Months are classed by their sum in kWh/m2, and the whole range by its mean in W/m2.
-    factors = results.kwh_per_unit * ([1] * months + [1000 / results.hours[-1]])
+    to_class_units = results.kwh_per_unit * ([1] * months + [1000 / results.hours[-1]])
 
-    def read(tile: Window) -> Any:
-        values, (level, sloping) = results.values(tile), results.areas(tile)
-        radiation = values["radiation"]
-        for name, columns in values.items():
-            pictures[name].put(tile, columns[-1:])
+    def read(tile: Window) -> _TileFindings:
+        layers = results.values(tile)
+        map_areas, sloping_areas = results.areas(tile)
+        radiation = layers["radiation"]
+        whole_range = radiation[-1]
+        for name, maps in layers.items():
+            pictures[name].put(tile, maps[-1:])
         pictures["months"].put(tile, radiation)
         pictures["elevation"].put(tile, results.terrain.dem.read(tile)[None])
-        extremes.keep(tile, radiation[-1], level)
-        valid = ~np.isnan(radiation[-1])
-        weights, ends = level[valid].astype(float), []
-        classes = [
-            class_areas(v[valid], weights, f) for v, f in zip(radiation, factors, strict=True)
-        ]
-        for pick in (np.nanargmin, np.nanargmax) if len(weights) else ():
-            row, column = divmod(int(pick(radiation[-1])), tile.shape[1])
-            ends.append((float(radiation[-1, row, column]), tile.top + row, tile.left + column))
-        moments = {name: Moments.of(columns, level) for name, columns in values.items()}
-        return moments, classes, ends, (radiation, level, sloping) if zones else ()
+        extremes.keep(tile, whole_range, map_areas)
+        valid = ~np.isnan(whole_range)
+        weights = map_areas[valid].astype(float)
+        return _TileFindings(
+            moments={name: Moments.of_maps(maps, map_areas) for name, maps in layers.items()},
+            classes=[
+                class_areas(values[valid], weights, factor)
+                for values, factor in zip(radiation, to_class_units, strict=True)
+            ],
+            ends=_darkest_and_sunniest(tile, whole_range),
+            for_zones=(radiation, map_areas, sloping_areas) if zones else (),
+        )
 
-    for tile, (moments, classes, ends, cells) in _in_order(read, results, tell, "Reading"):
-        found.moments = {
-            n: found.moments[n] + m if found.moments else m for n, m in moments.items()
-        }
-        found.classes = list(map(grown_sum, found.classes, classes))
-        ends = sorted(found.ends + ends)
-        found.ends = ends[:1] + ends[-1:]
+    for tile, in_tile in _in_order(read, results, tell, "Reading"):
+        findings.add(in_tile)
         if zones is not None:
-            zones.add(tile, *cells)
-    found.days = list(_days(results, tell))
-    return found
+            zones.add(tile, *in_tile.for_zones)
+    findings.days = list(_days(results, tell))
+    return findings
 
 
 def _days(results: Results, tell: Listener) -> Iterator[Day]:
-    stored, first, wanted = results.hourly, 0, set(_DAYS)
-    for number, spans in enumerate(results.timeline.spans("hourly") if stored else ()):
-        bands, day = range(first, first := first + len(spans)), spans[0].label.date()
+    if results.hourly is None:
+        return
+    wanted, first_band = set(_DAYS), 0
+    for number, spans in enumerate(results.timeline.spans("hourly")):
+        day = spans[0].label.date()
         if (day.month, day.day) in wanted:
-            wanted.remove((day.month, day.day))
-            yield _day(results, number, bands, spans, tell)
+            wanted.remove((day.month, day.day))  # of several years, the first is shown
+            yield _day(results, number, range(first_band, first_band + len(spans)), spans, tell)
+        first_band += len(spans)
 
 
 def _day(results: Results, number: int, bands: range, spans: Batch, tell: Listener) -> Day:
-    maps, day = Thumbnail(results.grid.window.shape, SMALL // 2, len(spans)), spans[0].label.date()
+    day = spans[0].label.date()
+    maps = Thumbnail(results.grid.window.shape, SMALL // 2, len(spans))
 
     def read(tile: Window) -> Moments:
         assert results.hourly is not None
         values = results.hourly.read(bands, tile, number)
         maps.put(tile, values)
-        return Moments.of(values, results.areas(tile)[0])
+        map_areas, _ = results.areas(tile)
+        return Moments.of_maps(values, map_areas)
 
-    head, *rest = (moments for _, moments in _in_order(read, results, tell, f"Reading {day}"))
-    return Day(day, spans, maps, sum(rest, head))
+    first, *rest = (moments for _, moments in _in_order(read, results, tell, f"Reading {day}"))
+    return Day(day, spans, maps, sum(rest, first))

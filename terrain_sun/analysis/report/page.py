@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import json
 import math
+from collections.abc import Sequence
 from importlib.resources import files
 from typing import Any
 
@@ -14,13 +15,20 @@ import pandas as pd
 from terrain_sun._version import __version__
 from terrain_sun.analysis.report.extremes import Extremes
 from terrain_sun.analysis.report.gather import Findings
-from terrain_sun.analysis.report.pictures import DARKEST, SUNNIEST, Painter, Scale, course
+from terrain_sun.analysis.report.pictures import (
+    DARKEST,
+    SUNNIEST,
+    Line,
+    Painter,
+    Scale,
+    monthly_chart,
+)
 from terrain_sun.analysis.report.results import Results
 from terrain_sun.dem.shapes.places import Place
 from terrain_sun.output.styles import ramp
 
 MOST_ROWS = 300  # of places or zones on the page; the CSV files hold them all
-_MOST_PINS, _MOST_LINES = 25, 6
+_MOST_PINS, _MOST_LINES = 25, 6  # of places on the map, and in the chart
 _RATIOS = {
     "flat_ratio": ("Flat ratio", "A cell's sum over that of open, level ground at the same place."),
     "equator_ratio": (
@@ -33,14 +41,15 @@ _RATIOS = {
 def _number(value: float, decimals: int | None = None) -> str:
     if not math.isfinite(value):
         return "\u2013"
-    if decimals is None:
+    if decimals is None:  # four significant digits
         decimals = int(np.clip(3 - math.floor(math.log10(abs(value) or 1000)), 0, 4))
     return f"{value:,.{decimals}f}"
 
 
 def _option(value: Any) -> str:
     if isinstance(value, list):
-        return ", ".join(map(_option, value[:1] if value == value[:1] * 12 else value))
+        same_every_month = value == value[:1] * 12
+        return _option(value[0]) if value and same_every_month else ", ".join(map(_option, value))
     return json.dumps(value, ensure_ascii=False) if isinstance(value, dict) else str(value)
 
 
@@ -58,57 +67,72 @@ def _shares(table: pd.DataFrame, periods: list[str]) -> pd.DataFrame:
     return 100 * wide.loc[:, wide.sum().cumsum() > 0]
 
 
-def _days(found: Findings, painter: Painter) -> tuple[list[dict[str, Any]], Scale | None]:
-    if not found.days:
+def _days(findings: Findings, painter: Painter) -> tuple[list[dict[str, Any]], Scale | None]:
+    if not findings.days:
         return [], None
-    scale = _scale("radiation", np.stack([day.maps.values[:23] for day in found.days]))
+    # Every day has 23 hours, even one on which the clocks go forward.
+    scale = _scale("radiation", np.stack([day.maps.values[:23] for day in findings.days]))
     days = []
-    for day in found.days:
+    for day in findings.days:
         hours = zip(day.spans, day.maps.values, day.moments.table()["mean"], strict=True)
         lit = [
-            (f"{s.label:%H:%M}", painter.map(v, scale), mean) for s, v, mean in hours if mean > 0
+            (f"{span.label:%H:%M}", painter.map(values, scale), mean)
+            for span, values, mean in hours
+            if mean > 0
         ]
         days.append({"name": f"{day.day.day} {day.day:%B}", "hours": lit})
     return days, scale
 
 
+def _charts(
+    tables: dict[str, pd.DataFrame], months: list[str], whole: str, units: str
+) -> dict[str, str]:
+    """The course of the year at the darkest and sunniest cell, and at the first places."""
+
+    def lines(table: pd.DataFrame, colours: Sequence[str | None]) -> list[Line]:
+        by_place = table[table.period != whole].groupby("name", sort=False).radiation
+        return [
+            Line(str(name), values.to_numpy(), colour)
+            for (name, values), colour in zip(by_place, colours, strict=False)
+        ]
+
+    if len(months) < 2:
+        return {}
+    mean = Line(
+        "Mean of the area", tables["statistics"]["mean"][: len(months)].to_numpy(), "#555555"
+    )
+    ends = lines(tables["extremes"], (DARKEST, SUNNIEST))
+    charts = {"ends": monthly_chart(months, [mean, *ends], units)}
+    if "places" in tables:
+        places = lines(tables["places"], [None] * _MOST_LINES)
+        charts["places"] = monthly_chart(months, places, units)
+    return charts
+
+
 def render(
     results: Results,
-    found: Findings,
+    findings: Findings,
     extremes: Extremes,
     tables: dict[str, pd.DataFrame],
     ends: list[Place],
     places: list[Place],
 ) -> str:
-    pictures = {name: picture.values for name, picture in found.pictures.items()}
+    pictures = {name: picture.values for name, picture in findings.pictures.items()}
     painter = Painter(results.terrain, pictures["elevation"][0])
-    *months, whole = results.columns
+    *months, whole = results.periods
     units, statistics = results.units.replace("m2", "m²"), tables["statistics"]
     maps = {}
-    for layer in found.moments:
+    for layer in findings.moments:
         scale = _scale(layer, pictures[layer], trim=0.1)
         maps[layer] = painter.map(pictures[layer][0], scale, relief=layer == "radiation"), scale
     month_scale = _scale("radiation", pictures["months"])
     month_maps = [painter.map(values, month_scale) for values in pictures["months"]]
-
-    def lines(table: pd.DataFrame, colours: Any) -> list[Any]:
-        series = table[table.period != whole].groupby("name", sort=False).radiation
-        return [(n, v.to_numpy(), c) for (n, v), c in zip(series, colours, strict=False)]
-
-    charts = {}
-    if len(months) > 1:
-        mean = "Mean of the area", statistics["mean"][: len(months)].to_numpy(), "#555555"
-        charts["ends"] = course(
-            months, [mean, *lines(tables["extremes"], (DARKEST, SUNNIEST))], units
-        )
-        if places:
-            charts["places"] = course(months, lines(tables["places"], [None] * _MOST_LINES), units)
-    days, hour_scale = _days(found, painter)
+    days, hour_scale = _days(findings, painter)
     record = results.record
     options = {
-        "--" + k.replace("_", "-"): _option(v)
-        for k, v in record["options"].items()
-        if v is not None and v is not False
+        "--" + name.replace("_", "-"): _option(value)
+        for name, value in record["options"].items()
+        if value is not None and value is not False
     }
     environment = jinja2.Environment(autoescape=True, trim_blocks=True, lstrip_blocks=True)
     environment.filters["number"] = _number
@@ -119,7 +143,7 @@ def render(
         units=units,
         whole=whole,
         painter=painter,
-        area=found.moments["radiation"].found[-1, 0],
+        area=findings.moments["radiation"].weights[-1],
         size=results.grid.window.shape,
         maps=maps,
         ratios={name: about for name, about in _RATIOS.items() if name in maps},
@@ -139,7 +163,7 @@ def render(
             if name in ("extremes", "places", "zones")
         },
         most_rows=MOST_ROWS,
-        charts=charts,
+        charts=_charts(tables, months, whole, units),
         days=days,
         hour_scale=hour_scale,
         options=options,

@@ -13,28 +13,30 @@ from terrain_sun.dem.shapes.places import Place
 from terrain_sun.output.products import offset_text
 
 
-def statistics(results: Results, found: Findings) -> pd.DataFrame:
+def statistics(results: Results, findings: Findings) -> pd.DataFrame:
     tables = []
-    for name, moments in found.moments.items():
+    for name, moments in findings.moments.items():
         units = results.units if name == "radiation" else "1"
-        about = pd.DataFrame({"layer": name, "period": results.columns, "units": units})
+        about = pd.DataFrame({"layer": name, "period": results.periods, "units": units})
         tables.append(about.join(moments.table()))
     return pd.concat(tables, ignore_index=True)
 
 
-def classes(results: Results, found: Findings) -> pd.DataFrame:
+def classes(results: Results, findings: Findings) -> pd.DataFrame:
     tables = []
-    for period, areas in zip(results.columns, found.classes, strict=True):
+    for period, areas in zip(results.periods, findings.classes, strict=True):
         low = np.arange(len(areas)) * CLASS_WIDTH
-        units = "W/m2" if period == results.columns[-1] else "kWh/m2"
+        units = "W/m2" if period == results.periods[-1] else "kWh/m2"
         table = {"period": period, "units": units, "from": low, "below": low + CLASS_WIDTH}
         tables.append(pd.DataFrame(table | {"area_m2": areas, "share": areas / areas.sum()}))
     return pd.concat(tables, ignore_index=True)
 
 
-def end_cells(results: Results, found: Findings) -> list[Place]:
+def end_cells(results: Results, findings: Findings) -> list[Place]:
     places = []
-    for name, (_, row, column) in zip(("Darkest cell", "Sunniest cell"), found.ends, strict=True):
+    for name, (_, row, column) in zip(
+        ("Darkest cell", "Sunniest cell"), findings.ends, strict=True
+    ):
         lon, lat = map(float, results.grid.lonlat(row, column))
         lon, lat = round((lon + 180) % 360 - 180, 7), round(lat, 7)
         places.append(Place(name, lon, lat, row, column))
@@ -46,15 +48,15 @@ def at_places(results: Results, places: list[Place]) -> pd.DataFrame:
     for place in places:
         about = {"name": place.name, "lon": place.longitude, "lat": place.latitude}
         about["elevation_m"] = results.terrain.dem.read(cell_of(place))[0, 0]
-        values = {name: v[:, 0, 0] for name, v in results.values(cell_of(place)).items()}
-        when = {"period": results.columns, "units": results.units}
+        values = {name: maps[:, 0, 0] for name, maps in results.values(cell_of(place)).items()}
+        when = {"period": results.periods, "units": results.units}
         tables.append(pd.DataFrame(about | when | values))
     return pd.concat(tables, ignore_index=True)
 
 
-def hours(results: Results, found: Findings) -> pd.DataFrame:
+def hours(results: Results, findings: Findings) -> pd.DataFrame:
     tables = []
-    for day in found.days:
+    for day in findings.days:
         clocks = [offset_text(span, results.record["clock"]) for span in day.spans]
         about = {"time": [span.label for span in day.spans], "clock": clocks}
         tables.append(pd.DataFrame(about | {"units": results.units}).join(day.moments.table()))

@@ -9,32 +9,47 @@ import pandas as pd
 
 from terrain_sun_kernels.statistics import weighted_moments
 
-CLASS_WIDTH = 50
+CLASS_WIDTH = 50  # kWh/m2 for a month, W/m2 for the whole range
 
 
 @dataclass
 class Moments:
-    """``found`` is (columns, 5): weight, minimum, maximum, mean and summed squared deviations."""
+    """``rows`` has, for each map: weight, minimum, maximum, mean and summed squared deviations."""
 
-    found: np.ndarray
+    rows: np.ndarray
 
     @classmethod
-    def of(cls, values: np.ndarray, weights: np.ndarray) -> Moments:
-        found = np.empty((len(values), 5))
-        flat = np.ascontiguousarray(values).reshape(len(values), -1)
-        weighted_moments(flat, np.ascontiguousarray(weights).ravel(), found)
-        return cls(found)
+    def of_maps(cls, maps: np.ndarray, weights: np.ndarray) -> Moments:
+        rows = np.empty((len(maps), 5))
+        cells = np.ascontiguousarray(maps).reshape(len(maps), -1)
+        weighted_moments(cells, np.ascontiguousarray(weights).ravel(), rows)
+        return cls(rows)
+
+    @classmethod
+    def of_no_cells(cls, maps: int) -> Moments:
+        return cls(np.zeros((maps, 5)))
+
+    @property
+    def weights(self) -> np.ndarray:
+        return self.rows[:, 0]
 
     def __add__(self, other: Moments) -> Moments:
-        a, b = self.found.T, other.found.T
-        share = b[0] / np.maximum(a[0] + b[0], 1e-300)
-        apart = b[3] - a[3]
-        ends = np.minimum(a[1], b[1]), np.maximum(a[2], b[2])
-        squares = a[4] + b[4] + apart**2 * a[0] * share
-        return Moments(np.stack([a[0] + b[0], *ends, a[3] + apart * share, squares], 1))
+        """Those of both sets of cells together."""
+        weight, low, high, mean, squares = self.rows.T
+        other_weight, other_low, other_high, other_mean, other_squares = other.rows.T
+        others_share = other_weight / np.maximum(weight + other_weight, 1e-300)
+        apart = other_mean - mean
+        together = [
+            weight + other_weight,
+            np.minimum(low, other_low),
+            np.maximum(high, other_high),
+            mean + apart * others_share,
+            squares + other_squares + apart**2 * weight * others_share,
+        ]
+        return Moments(np.stack(together, 1))
 
     def table(self) -> pd.DataFrame:
-        weight, low, high, mean, squares = np.where(self.found[:, 0] > 0, self.found.T, np.nan)
+        weight, low, high, mean, squares = np.where(self.weights > 0, self.rows.T, np.nan)
         deviation = np.sqrt(squares / weight)
         variation = deviation / np.where(mean > 0, mean, np.nan)
         return pd.DataFrame(
@@ -42,7 +57,7 @@ class Moments:
         )
 
 
-def grown_sum(a: np.ndarray, b: np.ndarray) -> np.ndarray:
+def add_histograms(a: np.ndarray, b: np.ndarray) -> np.ndarray:
     """The sum of two histograms, of which one may be longer."""
     longest = max(len(a), len(b))
     return np.pad(a, (0, longest - len(a))) + np.pad(b, (0, longest - len(b)))

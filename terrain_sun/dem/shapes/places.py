@@ -14,7 +14,7 @@ from pyproj.exceptions import ProjError
 from terrain_sun.base.errors import InputError
 from terrain_sun.dem.grid import Grid
 from terrain_sun.tables.cells import readings, unique
-from terrain_sun.tables.points import DEGREES, Given, gather
+from terrain_sun.tables.points import DEGREES, RawPoint, read_points
 
 _PART = r"(\d+(?:[.,]\d+)?)"
 _ANGLE = re.compile(
@@ -98,10 +98,10 @@ class _Finder:
         cell = next(filter(None, (self._cell(*at) for at in [(x, y), *others])), None)
         return Place(name, lon, lat, *cell) if cell else None
 
-    def coordinates(self, point: Given) -> tuple[list[float], list[float]]:
+    def coordinates(self, point: RawPoint) -> tuple[list[float], list[float]]:
         return _values(point.x, "EW", self.angular), _values(point.y, "NS", self.angular)
 
-    def find(self, point: Given, swapped: bool = False) -> Place | None:
+    def find(self, point: RawPoint, swapped: bool = False) -> Place | None:
         pairs = product(*self.coordinates(point))
         places = (self.place(point.name, *(pair[::-1] if swapped else pair)) for pair in pairs)
         return next(filter(None, places), None)
@@ -124,7 +124,7 @@ def _extent(grid: Grid, in_degrees: bool) -> str:
     )
 
 
-def _problem(point: Given, finder: _Finder, native: _Finder, extent: str) -> str:
+def _problem(point: RawPoint, finder: _Finder, native: _Finder, extent: str) -> str:
     if point.fault:
         return point.fault
     axes = ("longitude", "latitude") if finder.angular else ("x", "y")
@@ -154,7 +154,7 @@ def read_places(
         or of (name, lon, lat); a dict from names to pairs; or a DataFrame with a CSV's columns.
     encoding : of a text file, where it has no byte-order mark and is not UTF-8.
     """
-    given, crs = gather(points, encoding)
+    given, crs = read_points(points, encoding)
     if not given:
         raise InputError("There are no points: give at least one, as LON,LAT or in a file.")
     names = unique([point.name or f"point_{number}" for number, point in enumerate(given, 1)])

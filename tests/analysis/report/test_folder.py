@@ -1,5 +1,8 @@
 import json
 import re
+import shutil
+import warnings
+from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 import pandas as pd
@@ -143,3 +146,22 @@ def test_folders_without_a_usable_run_are_named(tmp_path):
     ts.run(plane(10, 0), tmp_path, layers="slope")
     with pytest.raises(ts.InputError, match="layer radiation"):
         ts.report(tmp_path)
+
+
+def test_reports_in_threads_leave_the_warning_filters_alone(tmp_path):
+    folders = [tmp_path / str(number) for number in range(3)]
+    ts.run(plane(10, 0), folders[0], end="02-28")
+    for folder in folders[1:]:
+        shutil.copytree(folders[0], folder)
+
+    def report(folder):
+        return ts.report(folder, points={"東京": (10, 47)})  # letters that the font lacks
+
+    with warnings.catch_warnings(record=True) as told:
+        warnings.simplefilter("always", UserWarning)
+        report(folders[0])  # libraries add filters of their own when first imported
+        before = list(warnings.filters)
+        with ThreadPoolExecutor(3) as pool:
+            list(pool.map(report, folders))
+        assert warnings.filters == before
+    assert [str(one.message) for one in told if "Glyph" in str(one.message)] == []
