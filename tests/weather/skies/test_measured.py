@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 import pvlib
 import pytest
-from station.records import CLOCK, PLACE, TMY3, fine, ground, kwh, logged, middle
+from weather.made_up import CLOCK, PLACE, TMY3, fine, ground, kwh, logged, middle
 
 import terrain_sun as ts
 from terrain_sun.options.weather import StationOptions

@@ -3,8 +3,8 @@
 import json
 
 import pytest
-from station.records import fine, logged
 from typer.testing import CliRunner
+from weather.made_up import fine, logged
 
 from terrain_sun_cli.main import app
 

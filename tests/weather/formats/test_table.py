@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 import pytest
-from station.records import CLOCK, PLACE, ZONE, fine, kwh, logged
+from weather.made_up import CLOCK, PLACE, ZONE, fine, kwh, logged
 
 import terrain_sun as ts
 
@@ -118,7 +118,7 @@ def test_a_date_names_its_own_day(tmp_path):
 
 def test_day_and_month_that_cannot_be_told(tmp_path):
     text = table(*FORMS["tabs, day first"], HOURS.ghi[:48])
-    with pytest.raises(ts.InputError, match="`date_order`"):
+    with pytest.raises(ts.InputError, match="`date_order='dmy'`"):
         read(tmp_path, text)
     assert_same(read(tmp_path, text, date_order="dmy"), SKY[: 2 * 288])
 

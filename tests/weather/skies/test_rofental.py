@@ -9,7 +9,7 @@ import pytest
 
 import terrain_sun as ts
 
-BENCHMARK = runpy.run_path(str(Path(__file__).parents[2] / "benchmarks/rofental.py"))
+BENCHMARK = runpy.run_path(str(Path(__file__).parents[3] / "benchmarks/rofental.py"))
 pytestmark = pytest.mark.filterwarnings("ignore::terrain_sun.TerrainSunWarning")
 
 

@@ -5,7 +5,7 @@ import json
 import numpy as np
 import pandas as pd
 import pytest
-from station.records import PLACE, TMY3, fine, kwh, logged
+from weather.made_up import PLACE, TMY3, fine, kwh, logged
 
 import terrain_sun as ts
 

@@ -5,7 +5,7 @@ import json
 import numpy as np
 import pandas as pd
 import pytest
-from station.records import CLOCK, PLACE, ZONE, fine, kwh, logged
+from weather.made_up import CLOCK, PLACE, ZONE, fine, kwh, logged
 
 import terrain_sun as ts
 
@@ -115,7 +115,7 @@ def test_the_folder(tmp_path, year):
 
     JUNE[:48].to_csv(source := tmp_path / "$roof^$.csv")
     short = analyse(source)
-    with pytest.raises(ts.OutputError, match="`overwrite`"):
+    with pytest.raises(ts.OutputError, match="`overwrite=True`"):
         short.write(tmp_path)
     short.write(tmp_path, overwrite=True)
     assert source.exists()
