@@ -6,6 +6,7 @@ import ast
 import inspect
 import re
 from collections.abc import Callable, Sequence
+from functools import cache
 from typing import Annotated, Any, TypeVar
 
 import typer
@@ -24,16 +25,20 @@ Folder = Annotated[
 Quiet = Annotated[bool, typer.Option("--quiet", "-q", help="Show only warnings and errors.")]
 
 _TWINS = ("run", "write_shadow", "write_points", "analyse_station", "report")
-_OPTIONS = {option.name: option for twin in _TWINS for option in ts.options_of(twin)}
 _OTHER_FLAGS = {"output": "-o", "days": "--day"}
 _KEYWORD = re.compile(r"`(\w+)(?:=([^`]+))?`")
 
 
+@cache
+def _options() -> dict[str, ts.Option]:
+    return {option.name: option for twin in _TWINS for option in ts.options_of(twin)}
+
+
 def _as_flag(match: re.Match[str]) -> str:
     name, value = match.groups()
-    if name not in _OPTIONS:
+    if name not in _options():
         return _OTHER_FLAGS.get(name, match[0])
-    option = _OPTIONS[name]
+    option = _options()[name]
     if value is None or not option.value:
         return option.flag
     try:
@@ -83,17 +88,36 @@ def _parameter(option: ts.Option) -> inspect.Parameter:
 
 
 def flags_of(twin: str) -> Callable[[Command], Command]:
-    """Give a command, for its ``**flags``, the options of the library's function ``twin``."""
+    """Mark a command as taking, for its ``**flags``, the options of the library's ``twin``."""
 
-    def decorate(command: Any) -> Any:
-        written = inspect.signature(command, eval_str=True).parameters.values()
-        parameters = [one for one in written if one.kind is not one.VAR_KEYWORD]
-        parameters += map(_parameter, ts.options_of(twin))
-        command.__signature__ = inspect.Signature(parameters)
-        command.__annotations__ = {one.name: one.annotation for one in parameters}
+    def mark(command: Any) -> Any:
+        command.twin = twin
         return command
 
-    return decorate
+    return mark
+
+
+def _presented(command: Any, parameters: list[inspect.Parameter]) -> Callable[..., None]:
+    """The command with the signature from which Typer makes its arguments and flags."""
+
+    def call(**values: Any) -> None:
+        command(**values)
+
+    call.__name__, call.__doc__ = command.__name__, command.__doc__
+    call.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
+    call.__annotations__ = {one.name: one.annotation for one in parameters}
+    return call
+
+
+def add_flags(command: Any) -> Callable[..., None]:
+    written = inspect.signature(command, eval_str=True).parameters.values()
+    own = [one for one in written if one.kind is not one.VAR_KEYWORD]
+    return _presented(command, own + [_parameter(one) for one in ts.options_of(command.twin)])
+
+
+def without_flags(command: Any) -> Callable[..., None]:
+    """Only its name and what it does, for the list of commands."""
+    return _presented(command, [])
 
 
 def last(values: Sequence[str], flag: str, warn: Callable[[str], None]) -> str:
