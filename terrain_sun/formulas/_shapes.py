@@ -6,9 +6,10 @@ import numpy as np
 
 from terrain_sun.formulas._day import half_arc, ratio
 
+# Kaplanis's own radius of the Earth, and the height of his even atmosphere.
 _EARTH_KM = 6350.0
 _ATMOSPHERE_KM = 2.5
-_NODES = 96
+_NODES = 96  # samples from noon to sunset, for the day's integral
 
 
 def liu_jordan(level: np.ndarray, swing: np.ndarray, angle: np.ndarray) -> np.ndarray:
@@ -46,7 +47,7 @@ def kaplanis(
         return np.maximum(now - last, 0)
 
     mean_path = path(nodes).mean(-1, keepdims=True)
-    for _ in range(3):
+    for _ in range(3):  # the mean path is weighted by the shape, which depends on it in turn
         weight = shape(nodes, mean_path) + 1e-300
         mean_path = (path(nodes) * weight).sum(-1, keepdims=True) / weight.sum(-1, keepdims=True)
     area = shape(nodes, mean_path).mean(-1, keepdims=True) * sunset * 24 / np.pi

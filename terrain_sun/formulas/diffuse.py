@@ -28,27 +28,95 @@ def _from_pvlib(model: Callable[..., dict], clearness: ArrayLike) -> np.ndarray:
 
 
 def hourly_diffuse_erbs(clearness: ArrayLike) -> np.ndarray:
-    """Erbs, Klein and Duffie (1982), computed by ``pvlib.irradiance.erbs``."""
+    """Erbs, Klein and Duffie (1982), computed by ``pvlib.irradiance.erbs``.
+
+    Parameters
+    ----------
+    clearness : array_like
+        Global over extraterrestrial radiation on level ground, from 0 to 1.
+
+    Returns
+    -------
+    numpy.ndarray
+        The diffuse share of global radiation, from 0 to 1.
+
+    Examples
+    --------
+    >>> from terrain_sun import formulas
+    >>> formulas.hourly_diffuse_erbs([0.4, 0.6]).round(2)
+    array([0.84, 0.44])
+    """
     from pvlib.irradiance import erbs
 
     return _from_pvlib(erbs, clearness)
 
 
 def hourly_diffuse_orgill_hollands(clearness: ArrayLike) -> np.ndarray:
-    """Orgill and Hollands (1977), computed by ``pvlib.irradiance.orgill_hollands``."""
+    """Orgill and Hollands (1977), computed by ``pvlib.irradiance.orgill_hollands``.
+
+    Parameters
+    ----------
+    clearness : array_like
+        Global over extraterrestrial radiation on level ground, from 0 to 1.
+
+    Returns
+    -------
+    numpy.ndarray
+        The diffuse share of global radiation, from 0 to 1.
+
+    Examples
+    --------
+    >>> from terrain_sun import formulas
+    >>> formulas.hourly_diffuse_orgill_hollands([0.4, 0.6]).round(2)
+    array([0.82, 0.45])
+    """
     from pvlib.irradiance import orgill_hollands
 
     return _from_pvlib(orgill_hollands, clearness)
 
 
 def hourly_diffuse_reindl(clearness: ArrayLike) -> np.ndarray:
-    """Reindl, Beckman and Duffie (1990), the form that needs only the clearness."""
+    """Reindl, Beckman and Duffie (1990), the form that needs only the clearness.
+
+    Parameters
+    ----------
+    clearness : array_like
+        Global over extraterrestrial radiation on level ground, from 0 to 1.
+
+    Returns
+    -------
+    numpy.ndarray
+        The diffuse share of global radiation, from 0 to 1.
+
+    Examples
+    --------
+    >>> from terrain_sun import formulas
+    >>> formulas.hourly_diffuse_reindl([0.4, 0.6]).round(2)
+    array([0.78, 0.45])
+    """
     k = np.asarray(clearness, float)
     return _pieces(k, (k <= 0.3, (1.020, -0.248)), (k < 0.78, (1.45, -1.67)), (k >= 0.78, (0.147,)))
 
 
 def hourly_diffuse_karatasou(clearness: ArrayLike) -> np.ndarray:
-    """Karatasou, Santamouris and Geros (2003), fitted in Athens."""
+    """Karatasou, Santamouris and Geros (2003), fitted in Athens.
+
+    Parameters
+    ----------
+    clearness : array_like
+        Global over extraterrestrial radiation on level ground, from 0 to 1.
+
+    Returns
+    -------
+    numpy.ndarray
+        The diffuse share of global radiation, from 0 to 1.
+
+    Examples
+    --------
+    >>> from terrain_sun import formulas
+    >>> formulas.hourly_diffuse_karatasou([0.4, 0.6]).round(2)
+    array([0.69, 0.42])
+    """
     k = np.asarray(clearness, float)
     return _pieces(k, (k <= 0.78, (0.9995, -0.05, -2.4156, 1.4926)), (k > 0.78, (0.20,)))
 
@@ -58,6 +126,22 @@ def hourly_diffuse_stauter_klein(clear_sky_index: ArrayLike) -> np.ndarray:
 
     Their clear sky is Hottel's beam with Liu and Jordan's diffuse. The coefficients could not be
     confirmed against the paper; the three pieces do meet, to 0.005.
+
+    Parameters
+    ----------
+    clear_sky_index : array_like
+        Global over clear-sky global radiation.
+
+    Returns
+    -------
+    numpy.ndarray
+        The diffuse share of global radiation, from 0 to 1.
+
+    Examples
+    --------
+    >>> from terrain_sun import formulas
+    >>> formulas.hourly_diffuse_stauter_klein([0.4, 1.0]).round(2)
+    array([0.96, 0.36])
     """
     c = np.asarray(clear_sky_index, float)
     return _pieces(
@@ -66,7 +150,24 @@ def hourly_diffuse_stauter_klein(clear_sky_index: ArrayLike) -> np.ndarray:
 
 
 def daily_diffuse_collares_pereira_rabl(clearness: ArrayLike) -> np.ndarray:
-    """Collares-Pereira and Rabl (1979), for one day."""
+    """Collares-Pereira and Rabl (1979), for one day.
+
+    Parameters
+    ----------
+    clearness : array_like
+        Global over extraterrestrial radiation on level ground, from 0 to 1.
+
+    Returns
+    -------
+    numpy.ndarray
+        The diffuse share of global radiation, from 0 to 1.
+
+    Examples
+    --------
+    >>> from terrain_sun import formulas
+    >>> formulas.daily_diffuse_collares_pereira_rabl([0.4, 0.6]).round(2)
+    array([0.77, 0.41])
+    """
     k = np.asarray(clearness, float)
     return _pieces(
         k,
@@ -81,7 +182,26 @@ def daily_diffuse_collares_pereira_rabl(clearness: ArrayLike) -> np.ndarray:
 def monthly_diffuse_collares_pereira_rabl(
     clearness: ArrayLike, sunset_hour_angle: ArrayLike
 ) -> np.ndarray:
-    """Collares-Pereira and Rabl (1979), for a month whose mean day ends at that hour angle."""
+    """Collares-Pereira and Rabl (1979), for a month whose mean day ends at that hour angle.
+
+    Parameters
+    ----------
+    clearness : array_like
+        Global over extraterrestrial radiation on level ground, from 0 to 1.
+    sunset_hour_angle : array_like
+        That of the month's mean day [degrees].
+
+    Returns
+    -------
+    numpy.ndarray
+        The diffuse share of global radiation, from 0 to 1.
+
+    Examples
+    --------
+    >>> from terrain_sun import formulas
+    >>> formulas.monthly_diffuse_collares_pereira_rabl([0.4, 0.6], 90).round(2)
+    array([0.5 , 0.36])
+    """
     late = np.asarray(sunset_hour_angle, float) - 90
     wave = np.cos(np.radians(115 * np.asarray(clearness, float) - 103))
     return _share(0.775 + 0.00606 * late - (0.505 + 0.00455 * late) * wave)
@@ -91,15 +211,65 @@ def monthly_diffuse_liu_jordan(clearness: ArrayLike) -> np.ndarray:
     """Liu and Jordan (1960), as fitted by Klein (1977).
 
     It is usually quoted for a clearness of 0.3 to 0.7; that range could not be confirmed.
+
+    Parameters
+    ----------
+    clearness : array_like
+        Global over extraterrestrial radiation on level ground, from 0 to 1.
+
+    Returns
+    -------
+    numpy.ndarray
+        The diffuse share of global radiation, from 0 to 1.
+
+    Examples
+    --------
+    >>> from terrain_sun import formulas
+    >>> formulas.monthly_diffuse_liu_jordan([0.4, 0.6]).round(2)
+    array([0.47, 0.29])
     """
     return _share(polyval(np.asarray(clearness, float), (1.390, -4.027, 5.531, -3.108)))
 
 
 def monthly_diffuse_page(clearness: ArrayLike) -> np.ndarray:
-    """1 - 1.13 K (Page 1961)."""
+    """1 - 1.13 K (Page 1961).
+
+    Parameters
+    ----------
+    clearness : array_like
+        Global over extraterrestrial radiation on level ground, from 0 to 1.
+
+    Returns
+    -------
+    numpy.ndarray
+        The diffuse share of global radiation, from 0 to 1.
+
+    Examples
+    --------
+    >>> from terrain_sun import formulas
+    >>> formulas.monthly_diffuse_page([0.4, 0.6]).round(2)
+    array([0.55, 0.32])
+    """
     return _share(1 - 1.13 * np.asarray(clearness, float))
 
 
 def monthly_diffuse_greek(clearness: ArrayLike) -> np.ndarray:
-    """A fit for Greece. Its attribution to Lalas et al. (1982) could not be confirmed."""
+    """A fit for Greece. Its attribution to Lalas et al. (1982) could not be confirmed.
+
+    Parameters
+    ----------
+    clearness : array_like
+        Global over extraterrestrial radiation on level ground, from 0 to 1.
+
+    Returns
+    -------
+    numpy.ndarray
+        The diffuse share of global radiation, from 0 to 1.
+
+    Examples
+    --------
+    >>> from terrain_sun import formulas
+    >>> formulas.monthly_diffuse_greek([0.4, 0.6]).round(2)
+    array([0.54, 0.29])
+    """
     return _share(polyval(np.asarray(clearness, float), (1.446, -2.965, 1.727)))

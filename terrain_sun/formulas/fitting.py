@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 
 from terrain_sun.base.errors import InputError
 from terrain_sun.formulas._day import ratio
+from terrain_sun.options.checks import switch
 
 
 @dataclass(frozen=True)
@@ -18,6 +19,15 @@ class AnnualCosine:
 
     ``phase`` is in radians, as it is published. A fit has a positive amplitude and a phase from 0
     to 2 pi; the opposite amplitude with a phase pi away is the same curve.
+
+    Attributes
+    ----------
+    mean, amplitude : float
+        In the unit of the values that were fitted.
+    phase : float
+        Radians.
+    r2 : float
+        The share of the variance that the fit explains.
     """
 
     mean: float
@@ -52,7 +62,26 @@ def _pairs(first: ArrayLike, second: ArrayLike) -> tuple[np.ndarray, np.ndarray]
 
 
 def fit_annual_cosine(day_of_year: ArrayLike, values: ArrayLike) -> AnnualCosine:
-    """Fit the annual cosine by linear least squares, leaving out NaN."""
+    """Fit the annual cosine by linear least squares, leaving out NaN.
+
+    Parameters
+    ----------
+    day_of_year : array_like
+        1 on 1 January.
+    values : array_like
+        A value for each day, in any unit.
+
+    Returns
+    -------
+    AnnualCosine
+        The curve, in the unit of `values`.
+
+    Examples
+    --------
+    >>> from terrain_sun import formulas
+    >>> formulas.fit_annual_cosine([15, 105, 196, 288], [2.0, 5.5, 7.5, 3.6])([172, 355]).round(1)
+    array([7.6, 1.7])
+    """
     day, y = _pairs(day_of_year, values)
     if np.unique(day % 365).size < 3:
         raise InputError("An annual cosine has three constants: give at least three days.")
@@ -65,7 +94,29 @@ def fit_annual_cosine(day_of_year: ArrayLike, values: ArrayLike) -> AnnualCosine
 
 
 def scores(model: ArrayLike, measured: ArrayLike, *, relative: bool = False) -> Scores:
-    """Errors of ``model`` where both are known; if ``relative``, over the mean measurement."""
+    """Errors of ``model`` where both are known; if ``relative``, over the mean measurement.
+
+    Parameters
+    ----------
+    model : array_like
+        Modelled values.
+    measured : array_like
+        Measured values, in the same unit and shape.
+    relative : bool, default False
+        Give the errors as shares of the mean measurement.
+
+    Returns
+    -------
+    Scores
+        In the unit of the values, unless `relative`.
+
+    Examples
+    --------
+    >>> from terrain_sun import formulas
+    >>> formulas.scores([3, 5], [2, 6])
+    Scores(mbe=0.0, mae=1.0, rmse=1.0)
+    """
+    relative = switch(relative, "relative")
     guess, truth = _pairs(model, measured)
     if truth.size == 0:
         return Scores(np.nan, np.nan, np.nan)

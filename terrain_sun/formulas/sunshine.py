@@ -18,6 +18,26 @@ def clearness_angstrom_prescott(
     """K = a + b s (Angstrom 1924; Prescott 1940).
 
     The constants are local. The defaults are those of FAO-56 (Allen et al. 1998, eq. 35).
+
+    Parameters
+    ----------
+    sunshine_fraction : array_like
+        Hours of sunshine over hours of day, from 0 to 1.
+    a : array_like, default 0.25
+        The clearness of a month without sunshine.
+    b : array_like, default 0.5
+        What a month of unbroken sunshine adds to it.
+
+    Returns
+    -------
+    numpy.ndarray
+        The month's clearness index, from 0 to 1.
+
+    Examples
+    --------
+    >>> from terrain_sun import formulas
+    >>> formulas.clearness_angstrom_prescott([0.3, 0.8]).round(2)
+    array([0.4 , 0.65])
     """
     return np.asarray(np.asarray(a) + np.asarray(b) * _fraction(sunshine_fraction))
 
@@ -26,18 +46,72 @@ def clearness_rietveld(sunshine_fraction: ArrayLike) -> np.ndarray:
     """K = 0.18 + 0.62 s (Rietveld 1978), from a = 0.10 + 0.24 s and b = 0.38 + 0.08 / s.
 
     Many reviews misprint the last term as 0.08 s.
+
+    Parameters
+    ----------
+    sunshine_fraction : array_like
+        Hours of sunshine over hours of day, from 0 to 1.
+
+    Returns
+    -------
+    numpy.ndarray
+        The month's clearness index, from 0 to 1.
+
+    Examples
+    --------
+    >>> from terrain_sun import formulas
+    >>> formulas.clearness_rietveld([0.3, 0.8]).round(2)
+    array([0.37, 0.68])
     """
     return clearness_angstrom_prescott(sunshine_fraction, 0.18, 0.62)
 
 
 def clearness_glover_mcculloch(sunshine_fraction: ArrayLike, latitude: ArrayLike) -> np.ndarray:
-    """K = 0.29 cos(latitude) + 0.52 s (Glover and McCulloch 1958), for latitudes under 60."""
+    """K = 0.29 cos(latitude) + 0.52 s (Glover and McCulloch 1958), for latitudes under 60.
+
+    Parameters
+    ----------
+    sunshine_fraction : array_like
+        Hours of sunshine over hours of day, from 0 to 1.
+    latitude : array_like
+        Degrees, north positive.
+
+    Returns
+    -------
+    numpy.ndarray
+        The month's clearness index, from 0 to 1.
+
+    Examples
+    --------
+    >>> from terrain_sun import formulas
+    >>> formulas.clearness_glover_mcculloch([0.3, 0.8], 38).round(2)
+    array([0.38, 0.64])
+    """
     a = 0.29 * np.cos(latitude_radians(latitude))
     return clearness_angstrom_prescott(sunshine_fraction, a, 0.52)
 
 
 def clearness_tiwari(sunshine_fraction: ArrayLike, latitude: ArrayLike) -> np.ndarray:
-    """K = a + b s, both varying with latitude and s (Tiwari and Sangeeta 1997, for India)."""
+    """K = a + b s, both varying with latitude and s (Tiwari and Sangeeta 1997, for India).
+
+    Parameters
+    ----------
+    sunshine_fraction : array_like
+        Hours of sunshine over hours of day, from 0 to 1.
+    latitude : array_like
+        Degrees, north positive.
+
+    Returns
+    -------
+    numpy.ndarray
+        The month's clearness index, from 0 to 1.
+
+    Examples
+    --------
+    >>> from terrain_sun import formulas
+    >>> formulas.clearness_tiwari([0.3, 0.8], 28).round(2)
+    array([0.42, 0.68])
+    """
     s, cosine = _fraction(sunshine_fraction), np.cos(latitude_radians(latitude))
     a = -0.110 + 0.235 * cosine + 0.323 * s
     b = 1.449 - 0.553 * cosine - 0.694 * s
@@ -54,6 +128,28 @@ def clearness_hay(
 
     Hay counts only the hours with the sun above 5 degrees, below which a recorder does not burn.
     Give the usual fraction of the whole day; it is converted here. NaN if the sun stays lower.
+
+    Parameters
+    ----------
+    sunshine_fraction : array_like
+        Hours of sunshine over hours of day, from 0 to 1.
+    latitude : array_like
+        Degrees, north positive.
+    day_of_year : array_like
+        1 on 1 January.
+    albedo : array_like, default 0.2
+        The share of light that the ground reflects, from 0 to 1.
+
+    Returns
+    -------
+    numpy.ndarray
+        The month's clearness index, from 0 to 1.
+
+    Examples
+    --------
+    >>> from terrain_sun import formulas
+    >>> formulas.clearness_hay([0.3, 0.8], 38, 162).round(2)
+    array([0.37, 0.67])
     """
     level, swing = zenith_terms(latitude, day_of_year)
     burning = half_arc(level - np.cos(np.radians(85)), swing)

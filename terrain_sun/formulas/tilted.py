@@ -31,7 +31,27 @@ def daily_beam_ratio(
 ) -> np.ndarray:
     """Rb: a day's extraterrestrial beam on a plane over that on level ground; 0 in polar night.
 
-    ``facing`` runs clockwise from north; by default the plane faces the equator.
+    Parameters
+    ----------
+    latitude : array_like
+        Degrees, north positive.
+    day_of_year : array_like
+        1 on 1 January.
+    tilt : array_like
+        Degrees from level.
+    facing : array_like, optional
+        Degrees clockwise from north. By default the plane faces the equator.
+
+    Returns
+    -------
+    numpy.ndarray
+        The ratio, which has no unit.
+
+    Examples
+    --------
+    >>> from terrain_sun import formulas
+    >>> formulas.daily_beam_ratio(38, [172, 355], tilt=30).round(2)
+    array([0.87, 2.07])
     """
     lat, dec = latitude_radians(latitude), declination(day_of_year)
     slope = np.radians(within("tilt", tilt, 0, 180))
@@ -70,6 +90,34 @@ def monthly_tilted(
 
     ``day_of_year`` is the day that stands for the month. The beam ratio ignores the extra
     extinction of a low sun, which flatters planes that face east or west.
+
+    Parameters
+    ----------
+    horizontal : array_like
+        Global radiation on level ground, in any unit of energy.
+    diffuse_fraction : array_like
+        Its diffuse share, from 0 to 1.
+    latitude : array_like
+        Degrees, north positive.
+    day_of_year : array_like
+        1 on 1 January.
+    tilt : array_like
+        Degrees from level.
+    facing : array_like, optional
+        Degrees clockwise from north. By default the plane faces the equator.
+    albedo : array_like, default 0.2
+        The share of light that the ground reflects, from 0 to 1.
+
+    Returns
+    -------
+    TiltedSums
+        Radiation, beam, diffuse and reflected, in the unit of `horizontal`.
+
+    Examples
+    --------
+    >>> from terrain_sun import formulas
+    >>> formulas.monthly_tilted([60, 220], [0.45, 0.25], 38, [17, 198], tilt=30).radiation.round()
+    array([ 90., 202.])
     """
     total, share = np.asarray(horizontal, float), within("diffuse_fraction", diffuse_fraction, 0, 1)
     sky_view = (1 + np.cos(np.radians(tilt))) / 2
