@@ -61,4 +61,5 @@ class Cache:
 
 
 def _size(value: Any) -> int:
+    # The key and its entry take room too, so that a million empty blocks are not free.
     return 200 + (0 if value is None else value.nbytes)

@@ -9,7 +9,15 @@ from itertools import count
 
 @dataclass(frozen=True)
 class Progress:
-    """``done`` of ``total`` parts of a stage; with a total of 0, ``text`` is a message to show."""
+    """What a long call is doing. The function given as `progress` is called with these.
+
+    Attributes
+    ----------
+    text : str
+        The name of a stage, or with a total of 0 a message to show.
+    done, total : int
+        How many of the stage's parts are finished, and how many it has.
+    """
 
     text: str
     done: int = 0
@@ -33,11 +41,9 @@ def counter(tell: Listener, text: str, total: int, done: int = 0) -> Callable[[]
 
 
 def size_text(size: float) -> str:
+    """Bytes in the largest unit that fits, to three digits."""
     for unit, factor in (("TB", 1e12), ("GB", 1e9), ("MB", 1e6)):
         if size >= factor:
-            return (
-                f"{size / factor:.3g} {unit}"
-                if size < 999 * factor
-                else f"{size / factor:.0f} {unit}"
-            )
+            digits = ".3g" if size < 999 * factor else ".0f"  # .3g would turn to an exponent
+            return f"{size / factor:{digits}} {unit}"
     return f"{size / 1e3:.0f} kB"

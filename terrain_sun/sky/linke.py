@@ -10,12 +10,11 @@ import math
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import lru_cache, partial
-from importlib.util import find_spec
-from pathlib import Path
 from typing import Any
 
 import numpy as np
 
+from terrain_sun.base import pvlib_files
 from terrain_sun.base.errors import OptionError
 from terrain_sun.options.checks import monthly_values
 from terrain_sun.sky.interface import Conditions, Sky
@@ -24,28 +23,45 @@ from terrain_sun.sky.seasons import MID_MONTH, by_month, through_year
 CLIMATOLOGY = "climatology"
 _CELLS_PER_DEGREE = 12
 _ROWS, _COLUMNS = 180 * _CELLS_PER_DEGREE, 360 * _CELLS_PER_DEGREE
-_BLOCK = 45
+_BLOCK = 45  # cells on a side that are read, and cached, together
 _SPACING = 0.25  # coarser than the grid: each place costs a year of the sun's path
 _CLEAN_AIR = 1.0
+_STORED_PER_UNIT = 20  # the file holds bytes
 
 
 @lru_cache(maxsize=256)
 def _block(row: int, column: int) -> np.ndarray:
     import h5py
 
-    # Importing pvlib only to find its folder would take longer than a small run.
-    spec = find_spec("pvlib")
-    path = Path(spec.origin if spec and spec.origin else "").parent / "data/LinkeTurbidities.h5"
-    if not path.is_file():
-        raise OptionError("pvlib's turbidity climatology is not installed: give `linke`.")
+    path = pvlib_files.path_of("data/LinkeTurbidities.h5")
+    if path is None:
+        raise FileNotFoundError
     with h5py.File(path, "r") as file:
         top, left = row * _BLOCK, column * _BLOCK
         return file["LinkeTurbidity"][top : top + _BLOCK, left : left + _BLOCK]
 
 
+@lru_cache(maxsize=4096)
+def _cell_through_pvlib(row: int, column: int) -> np.ndarray:
+    """The slow but public way, should a later pvlib keep its file elsewhere."""
+    import pandas as pd
+    from pvlib.clearsky import lookup_linke_turbidity
+
+    months = pd.date_range("2022-01-01", periods=12, freq="MS")
+    centre = 90 - (row + 0.5) / _CELLS_PER_DEGREE, (column + 0.5) / _CELLS_PER_DEGREE - 180
+    try:
+        return np.asarray(lookup_linke_turbidity(months, *centre, interp_turbidity=False))
+    except OSError:
+        raise OptionError("pvlib's turbidity climatology is not installed: give `linke`.") from None
+
+
 def _cell(row: int, column: int) -> np.ndarray:
     row, column = min(max(row, 0), _ROWS - 1), column % _COLUMNS
-    return _block(row // _BLOCK, column // _BLOCK)[row % _BLOCK, column % _BLOCK] / 20
+    try:
+        block = _block(row // _BLOCK, column // _BLOCK)
+    except (OSError, KeyError):
+        return _cell_through_pvlib(row, column)
+    return block[row % _BLOCK, column % _BLOCK] / _STORED_PER_UNIT
 
 
 def climatology(latitude: float, longitude: float) -> np.ndarray:

@@ -75,6 +75,8 @@ class Clock:
 
         A reading of solar time comes back without a zone.
         """
+        if when != when:  # pandas' NaT, which would pass for a datetime
+            when = str(when)
         try:
             moment = when if isinstance(when, datetime) else datetime.fromisoformat(_padded(when))
         except ValueError:

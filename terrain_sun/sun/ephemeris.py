@@ -2,19 +2,19 @@
 
 from __future__ import annotations
 
-import importlib.util
 from functools import cache, lru_cache
-from pathlib import Path
 from types import ModuleType
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from terrain_sun.base import pvlib_files
+
 DAY = 86400.0
 _DELTA_T = 67.0  # seconds; pvlib's default. A minute of error moves the sun by 0.0007 degrees.
 _SPA_STEP = DAY / 4
-_SPA_BATCH = 512
+_SPA_BATCH = 512  # steps that are worked out, and cached, together: 128 days
 
 
 class Ephemeris(NamedTuple):
@@ -28,14 +28,7 @@ class Ephemeris(NamedTuple):
 @cache
 def _pvlib_spa() -> ModuleType:
     # Importing the pvlib package takes over a second; its SPA module needs only NumPy.
-    package = importlib.util.find_spec("pvlib")
-    assert package is not None and package.origin is not None
-    path = Path(package.origin).with_name("spa.py")
-    spec = importlib.util.spec_from_file_location("terrain_sun_pvlib_spa", path)
-    assert spec is not None and spec.loader is not None
-    module = importlib.util.module_from_spec(spec)
-    spec.loader.exec_module(module)
-    return module
+    return pvlib_files.module_alone("spa")
 
 
 @lru_cache(maxsize=512)
@@ -45,7 +38,7 @@ def _spa_batch(number: int) -> np.ndarray:
     sidereal, ascension, declination = spa.solar_position(
         seconds, 0, 0, 0, 0, 0, _DELTA_T, 0, numthreads=1, sst=True
     )
-    mean_hour_angle = seconds % DAY / 240 - 180
+    mean_hour_angle = seconds % DAY / 240 - 180  # the Earth turns a degree in 240 s
     lead = (sidereal - ascension - mean_hour_angle + 180) % 360 - 180
     distance = spa.earthsun_distance(seconds, _DELTA_T, 1)
     return np.stack([seconds, np.radians(declination), lead * 240, distance**-2.0])

@@ -70,6 +70,17 @@ def _days(first: date, last: date) -> list[date]:
     return [first + timedelta(n) for n in range((last - first).days + 1)]
 
 
+def _unbroken_months(days: list[date]) -> list[list[date]]:
+    """Days in a row within one month. A range that wraps can hold two such runs of a month."""
+    runs: list[list[date]] = []
+    for day in days:
+        if runs and day.day > 1 and day == runs[-1][-1] + timedelta(1):
+            runs[-1].append(day)
+        else:
+            runs.append([day])
+    return runs
+
+
 @dataclass(frozen=True)
 class Timeline:
     """``first`` and ``last`` are both included; in the mean year they may wrap over New Year."""
@@ -150,9 +161,7 @@ class Timeline:
         """What is computed for a period. Years and totals are summed from months."""
         if period == "hourly":
             return [self._hours(day) for day in self.days]
-        # Days in a row within one month; a wrapped range can hold two such runs of a month.
-        numbered = groupby(enumerate(self.days), lambda p: (p[1].month, p[1].toordinal() - p[0]))
-        runs = [[day for _, day in run] for _, run in numbered]
+        runs = _unbroken_months(self.days)
         if period == "daily":
             return [tuple(self._span(day, day) for day in run) for run in runs]
         months = [self._span(run[0], run[-1]) for run in runs]
