@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import uuid
 from typing import TYPE_CHECKING, Any
 
 from terrain_sun.base.cache import Cache
@@ -21,6 +20,7 @@ from terrain_sun.options.checks import choices
 from terrain_sun.options.dem import InputOptions, TerrainOptions
 from terrain_sun.options.run import RunOptions
 from terrain_sun.options.time import Period
+from terrain_sun.sky.custom import custom_sky
 from terrain_sun.sun.timeline import Timeline
 
 if TYPE_CHECKING:
@@ -69,16 +69,23 @@ def _check_layers(layers: tuple[str, ...], surface: Surface) -> None:
 
 
 def _bytes_per_cell(engine: Engine, periods: tuple[str, ...]) -> int:
-    light = engine.light
-    bands = 31 if "daily" in periods else 25 if "hourly" in periods else 14
-    sums = len(engine.sums_needed) + (light.surface.facets > 1)
-    maps = (sums * light.surface.facets + 2.5 * len(engine.layers) + 2) * bands
-    views = light.surface.poses().shape[1] + 60 * light.atmosphere.scatters
-    return int(2 * light.sun.azimuths + 4 * (maps + views + 40))
+    """An upper estimate of what a cell takes while its tile is computed and compressed."""
+    light, facets = engine.light, engine.light.surface.facets
+    bands = 14  # of one task: twelve months, the year and the total
+    if "hourly" in periods:
+        bands = 25
+    if "daily" in periods:
+        bands = 31
+    sums = len(engine.sums_needed) + (1 if facets > 1 else 0)
+    copies = 2.5 * len(engine.layers) + 2  # layers as they are derived, joined and packed
+    weights = 60 if light.atmosphere.scatters else 0  # of the steps in altitude
+    survey = light.surface.poses().shape[1] + weights + 40
+    horizons = 2 * light.sun.azimuths  # 16 bits each; all else is float32
+    return int(horizons + 4 * ((sums * facets + copies) * bands + survey))
 
 
-def _describe(raster: Any) -> dict[str, Any] | None:
-    return None if raster is None else dict(raster.describe())
+def _describe(opened: Any) -> Any:
+    return None if opened is None else opened.describe()
 
 
 def prepare(dem: Any, options: RunOptions, also: tuple[Period, ...] = ()) -> Run:
@@ -119,13 +126,14 @@ def prepare(dem: Any, options: RunOptions, also: tuple[Period, ...] = ()) -> Run
         "sky_details": sky.details,
         "sky_repeatable": sky.repeatable,
     }
-    token = uuid.uuid4().hex
-    run = Run(engine, periods, machine, record, tuple(sky.notes), token, options.machine.scheduler)
+    own_sky = None if isinstance(options.sky.sky, str | None) else custom_sky(options.sky.sky)
+    run = Run(engine, periods, machine, record, tuple(sky.notes), options.machine, own_sky)
     run.plan  # noqa: B018 - refuses an annual sum of part of a year now, not when computing
     return run
 
 
 def warn_of_edges(run: Run) -> None:
+    """Say so if ground beyond the DEM is likely to shade the run's cells."""
     engine = run.engine
     shaded = not engine.light.sun.no_shadows and engine.timed_layers
     if shaded and engine.terrain.context is None and not engine.terrain.geometry.period:

@@ -10,7 +10,9 @@ from contextlib import contextmanager, suppress
 from pathlib import Path, PurePosixPath
 from typing import Any
 
-from terrain_sun.base.errors import InputError, OptionError, OutputError, RunError
+from terrain_sun.base.errors import InputError, OptionError, OutputError, RunError, warn
+from terrain_sun.engine.run import OWN_SKY
+from terrain_sun.options.functions import all_options
 from terrain_sun.options.output import FileOptions
 
 FORMAT_VERSION = 1  # of run.json, and of the state and pieces of an unfinished run
@@ -48,7 +50,7 @@ def read_run(folder: Path) -> dict[str, Any]:
         raise InputError(f"{folder} holds an unfinished run: finish it with `resume=True`.")
     raise InputError(
         f"{folder} is not the folder of a run, as it has no {RECORD} with maps: "
-        "give the folder that `terrain-sun run` wrote."
+        "give the folder that a run wrote."
     )
 
 
@@ -81,8 +83,8 @@ def claimed(folder: Path) -> Iterator[None]:
         yield
     except OSError as error:
         raise RunError(
-            f"Writing in {folder} failed ({error.strerror or error}): mend that, then repeat the "
-            "command; `run` keeps its finished tiles for `resume=True`."
+            f"Writing in {folder} failed ({error.strerror or error}): mend that, then try again. "
+            "A run keeps its finished tiles for `resume=True`."
         ) from error
     finally:
         with suppress(OSError):  # before the release, or another run could lock a doomed file
@@ -91,6 +93,22 @@ def claimed(folder: Path) -> Iterator[None]:
         with suppress(OSError):
             if created:
                 folder.rmdir()
+
+
+def _change(before: dict[str, Any] | None, now: dict[str, Any]) -> str | None:
+    """The first difference between two runs' signatures, in words."""
+    if before is None:
+        return "its maps did not come straight from a run"
+    options = all_options()
+    for name in [*now, *before]:
+        if name == OWN_SKY and name not in before:
+            continue  # version 0.1 did not record it
+        # An option that did not exist yet was, in effect, at its default.
+        default = options[name].default if name in options else None
+        was, value = before.get(name, default), now.get(name, default)
+        if was != value:
+            return f"{name} changed" if " " in name else f"`{name}` was {was} and is now {value}"
+    return None
 
 
 class Folder:
@@ -103,7 +121,7 @@ class Folder:
         self.state: dict[str, Any] = {}
 
     def finished(self, signature: dict[str, Any]) -> dict[str, Any] | None:
-        """The record of this very run, if `resume=True` finds it done."""
+        """The record of this very run, if ``resume`` finds it done."""
         if not self._options.resume or (self.work / "state.json").exists():
             return None
         record = read_json(self._record)
@@ -112,13 +130,13 @@ class Folder:
         if not self._options.overwrite:
             self._check_same(record["signature"], signature)
         whole = all((self.path / name).exists() for name in record["files"])
-        return record if whole and record["signature"] == signature else None
+        return record if whole and _change(record["signature"], signature) is None else None
 
     def begin(self, names: list[str], signature: dict[str, Any] | None, tile: int) -> None:
         """Refuse to replace anything unasked. ``state["tile"]`` is then the tile size to use."""
         state = read_json(self.work / "state.json")
         if state is not None and self._options.resume and signature is not None:
-            self._check_same(state["signature"] or {}, signature)
+            self._check_same(state["signature"], signature)
             self.state = state
             return
         if not self._options.overwrite:
@@ -138,15 +156,18 @@ class Folder:
         self.state = {"format_version": FORMAT_VERSION, "signature": signature, "tile": tile}
         self.save()
 
-    def _check_same(self, before: dict[str, Any], now: dict[str, Any]) -> None:
-        for name in [*now, *before]:
-            if before.get(name) != now.get(name):
-                change = f"`{name}` was {before.get(name)} and is now {now.get(name)}"
-                change = f"{name} changed" if " " in name else change
-                raise OptionError(
-                    f"Cannot resume {self.path}, as {change}: "
-                    "repeat the first call, or start again with `overwrite=True` and no `resume`."
-                )
+    def _check_same(self, before: dict[str, Any] | None, now: dict[str, Any]) -> None:
+        change = _change(before, now)
+        if change is not None:
+            raise OptionError(
+                f"Cannot resume {self.path}, as {change}: "
+                "repeat the first call, or start again with `overwrite=True` and no `resume`."
+            )
+        if OWN_SKY in now and OWN_SKY not in (before or {}):
+            warn(
+                f"{self.path} was begun by a version that kept no record of your sky's function: "
+                "if that has changed since, start again with `overwrite=True` and no `resume`."
+            )
 
     def save(self) -> None:
         write_json(self.work / "state.json", self.state)
@@ -192,7 +213,7 @@ class Folder:
 
 
 def spare_inputs(folder: Path, names: Iterable[str], inputs: Iterable[Any]) -> None:
-    """Refuse to write over a file that is being read, even with `overwrite=True`."""
+    """Refuse to write over a file that is being read, even with ``overwrite``."""
     given = {Path(one).resolve() for one in inputs if isinstance(one, str | os.PathLike)}
     for name in names:
         if (folder / name).resolve() in given:

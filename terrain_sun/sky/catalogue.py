@@ -6,7 +6,7 @@ import importlib
 import inspect
 import math
 import pkgutil
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from typing import Any
 
 from terrain_sun.base.errors import OptionError, warn
@@ -25,22 +25,24 @@ SKY_NAMES = tuple(_MAKERS)
 SKY_PARAMETERS = tuple(dict.fromkeys(name for names in _TAKES.values() for name in names))
 
 
-def _refuse(unused: Iterable[str], subject: str) -> None:
-    for parameter in unused:
-        users = " or ".join(name for name, taken in _TAKES.items() if parameter in taken)
-        other = f", or choose `sky` {users}" if users else ""
-        raise OptionError(f"{subject} does not use `{parameter}`: leave it out{other}.")
+def _unused(parameter: str, sky: str) -> OptionError:
+    users = [f"`sky={name!r}`" for name, taken in _TAKES.items() if parameter in taken]
+    other = f", or choose {' or '.join(users)}" if users else ""
+    return OptionError(f"{sky} does not use `{parameter}`: leave it out{other}.")
 
 
 def make_sky(sky: Any, **parameters: Any) -> Sky:
     """A sky from a name, a ``Sky`` or a function of ``Conditions``. None means not given."""
-    given = {name: value for name, value in parameters.items() if value is not None}
+    stated = {name: value for name, value in parameters.items() if value is not None}
     if isinstance(sky, Sky) or callable(sky):
-        _refuse(given, "A sky of your own")
+        if stated:
+            raise _unused(next(iter(stated)), "A sky of your own")
         return custom_sky(sky)
     name = choice(sky, "sky", SKY_NAMES)
-    _refuse((parameter for parameter in given if parameter not in _TAKES[name]), f"`sky={name!r}`")
-    return _MAKERS[name](**given)
+    for parameter in stated:
+        if parameter not in _TAKES[name]:
+            raise _unused(parameter, f"`sky={name!r}`")
+    return _MAKERS[name](**stated)
 
 
 def _span(low: float, high: float) -> str:

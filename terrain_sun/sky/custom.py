@@ -43,16 +43,20 @@ class _Checked:
             )
         return self._values(result[0], "dni", at), self._values(result[1], "dhi", at)
 
-    def _values(self, given: Any, what: str, at: Conditions) -> np.ndarray:
+    def _values(self, result: Any, what: str, at: Conditions) -> np.ndarray:
         try:
-            values = np.array(np.broadcast_to(np.asarray(given, float), at.time.shape))
+            values = np.array(np.broadcast_to(np.asarray(result, float), at.time.shape))
         except (TypeError, ValueError):
-            found = f"of shape {given.shape}" if hasattr(given, "shape") else type(given).__name__
+            found = (
+                f"of shape {result.shape}" if hasattr(result, "shape") else type(result).__name__
+            )
             raise OptionError(
                 f"The sky {self.name} returned a {what} ({found}) that does not fit its "
                 f"{at.time.size} instants: return one number, or one for each instant."
             ) from None
-        for bad in np.flatnonzero(~(np.isfinite(values) & (values >= 0)))[:1]:
+        usable = np.isfinite(values) & (values >= 0)
+        if not usable.all():
+            bad = usable.argmin()
             raise OptionError(
                 f"The sky {self.name} returned a {what} of {values[bad]:g} with the sun "
                 f"{at.sun_elevation[bad]:.2g} degrees high: return finite values of 0 or more."

@@ -13,13 +13,31 @@ import numpy as np
 class Conditions:
     """The sun at many instants, seen from one place. It is above 0 degrees at all of them.
 
+    A sky's function is given these. The arrays have a value for each instant.
+
     Attributes
     ----------
-    time : UTC, as ``datetime64[ms]``.
-    sun_elevation, sun_azimuth : geometric, in degrees; the azimuth clockwise from true north.
-    extraterrestrial : irradiance normal to the sun above the atmosphere [W/m2].
-    latitude, longitude : degrees, north and east positive; the longitude from -180 to 180.
-    altitude : height of the ground above the sea [m].
+    time : numpy.ndarray
+        UTC, as ``datetime64[ms]``.
+    sun_elevation, sun_azimuth : numpy.ndarray
+        Geometric, in degrees. The azimuth runs clockwise from true north.
+    extraterrestrial : numpy.ndarray
+        Irradiance normal to the sun above the atmosphere [W/m2].
+    latitude, longitude : float
+        Degrees, north and east positive. The longitude lies from -180 to 180.
+    altitude : float
+        The height of the ground above the sea [m].
+    cos_zenith, local_time, day_of_year : numpy.ndarray
+        Worked out from the others. The last two are in mean solar time.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> import terrain_sun as ts
+    >>> noon = np.array(["2022-03-21T12:00"], "datetime64[ms]")
+    >>> at = ts.Conditions(noon, np.array([30.0]), np.array([180.0]), np.array([1377.0]), 60, 0, 0)
+    >>> at.cos_zenith, at.day_of_year
+    (array([0.5]), array([80]))
     """
 
     time: np.ndarray
@@ -56,12 +74,29 @@ class Sky:
 
     Attributes
     ----------
-    name, settings : what ``run.json`` records; the settings are plain JSON values.
-    uses_altitude : whether the function must be evaluated at several heights.
-    spacing : degrees of arc within which it is near enough linear from place to place;
-        ``None`` if only the sun's position makes it vary.
-    latitudes, altitudes : the range in which the model holds [degrees, m].
-    altitude_step : metres within which it is near enough linear in height.
+    name : str
+        What ``run.json`` calls it.
+    function : callable
+        From ``Conditions`` to direct-normal and diffuse-horizontal irradiance on open ground
+        [W/m2]. It may vary with time, place and height.
+    settings : dict
+        Its parameters as plain JSON values, for ``run.json``.
+    uses_altitude : bool
+        Whether the function must be evaluated at several heights.
+    spacing : float or None
+        Degrees of arc within which it is near enough linear from place to place. None if only
+        the sun's position makes it vary.
+    latitudes, altitudes : tuple of float
+        The range in which the model holds [degrees, m].
+    altitude_step : float
+        Metres within which it is near enough linear in height.
+
+    Examples
+    --------
+    >>> import terrain_sun as ts
+    >>> half = ts.Sky("half", lambda at: (at.extraterrestrial / 2, 0), uses_altitude=False)
+    >>> round(float(ts.insolation("data/jacksboro.tif", sky=half).radiation.mean()))
+    1466
     """
 
     name: str

@@ -30,8 +30,9 @@ _MONTH = np.repeat(np.arange(12), _LENGTHS)
 _NAMES = np.datetime64("2022-01") + np.arange(12)
 _NOONS = _NAMES[0].astype("datetime64[s]").astype(float) + DAY * (np.arange(365) + 0.5)
 _DECLINATION_STEP = np.radians(0.25)
+_STEPS_TO_POLE = 360
 _ARC = (np.arange(48) + 0.5) / 48  # from noon to sunset
-_CLEAREST_BEAM = 0.9
+_CLEAREST_BEAM = 0.9  # of the extraterrestrial; the profiles could lift noon above any real sky
 _REFRACTION_HOURS = 1.0  # a recorder sees the sun a little before it rises and after it sets
 
 
@@ -42,25 +43,22 @@ def _diffuse_fraction(split: str, clearness: np.ndarray, sunset: np.ndarray) -> 
     return getattr(formulas, f"monthly_diffuse_{split.replace('-', '_')}")(clearness)
 
 
-def _average_day(
-    at: Conditions, monthly: np.ndarray, profile: str, split: str
-) -> tuple[np.ndarray, np.ndarray]:
-    """Every day has its month's clearness, spread over the hours by the profile."""
-    if not len(at.time):
-        return np.zeros(0), np.zeros(0)
-    lat, height = np.radians(at.latitude), at.cos_zenith
-    north = np.sqrt(1 - height**2) * np.cos(np.radians(at.sun_azimuth))
-    sine = np.clip(np.sin(lat) * height + np.cos(lat) * north, -1, 1)
+def _place_in_day(at: Conditions) -> tuple[np.ndarray, np.ndarray]:
+    """The sun's declination [rad], and how far it has come from noon (0) to sunset (1)."""
+    lat, up = np.radians(at.latitude), at.cos_zenith
+    north = np.sqrt(1 - up**2) * np.cos(np.radians(at.sun_azimuth))
+    sine = np.clip(np.sin(lat) * up + np.cos(lat) * north, -1, 1)
     cosine = np.sqrt(1 - sine**2)
-    angle = np.arccos(np.clip((np.cos(lat) * height - np.sin(lat) * north) / cosine, -1, 1))
-    along = ratio(angle, half_arc(np.sin(lat) * sine, np.cos(lat) * cosine), 0.0)
+    hour_angle = np.arccos(np.clip((np.cos(lat) * up - np.sin(lat) * north) / cosine, -1, 1))
+    sunset = half_arc(np.sin(lat) * sine, np.cos(lat) * cosine)
+    return np.arcsin(sine), ratio(hour_angle, sunset, 0.0)
 
-    # One curve for each month and step of declination, so that no value depends on the others.
-    month = at.local_time.astype("datetime64[M]").astype(int) % 12
-    key = (np.rint(np.arcsin(sine) / _DECLINATION_STEP).astype(int) + 360) * 12 + month
-    present = np.bincount(key) > 0
-    keys, row = np.flatnonzero(present)[:, None], (np.cumsum(present) - 1)[key]
-    declination, clearness = (keys // 12 - 360) * _DECLINATION_STEP, monthly[keys % 12]
+
+def _day_curves(
+    latitude: float, declination: np.ndarray, clearness: np.ndarray, profile: str, split: str
+) -> tuple[np.ndarray, np.ndarray]:
+    """Beam and diffuse as shares of the extraterrestrial: a row a day, from noon to sunset."""
+    lat = np.radians(latitude)
     level, swing = np.sin(lat) * np.sin(declination), np.cos(lat) * np.cos(declination)
     sunset = half_arc(level, swing)
     even = _shapes.liu_jordan(level, swing, sunset * _ARC)
@@ -69,17 +67,35 @@ def _average_day(
     # Towards the pole the sun circles at one height, and noon is no clearer than midnight.
     weight = 1 + (weight - 1) * np.minimum(swing / np.maximum(np.abs(level), 0.02), 1) ** 2
     total = clearness * weight
-    beam = np.clip(
-        total - clearness * _diffuse_fraction(split, clearness, sunset), 0, _CLEAREST_BEAM
-    )
+    diffuse = clearness * _diffuse_fraction(split, clearness, sunset)
+    beam = np.clip(total - diffuse, 0, _CLEAREST_BEAM)
+    return beam, total - beam
 
-    place = np.clip(along * len(_ARC) - 0.5, 0, len(_ARC) - 1.000001)
-    index, part = row * len(_ARC) + place.astype(int), place % 1
+
+def _average_day(
+    at: Conditions, monthly: np.ndarray, profile: str, split: str
+) -> tuple[np.ndarray, np.ndarray]:
+    """Every day has its month's clearness, spread over the hours by the profile."""
+    if not len(at.time):
+        return np.zeros(0), np.zeros(0)
+    declination, from_noon = _place_in_day(at)
+
+    # One curve for each month and step of declination, so that no value depends on the others.
+    month = at.local_time.astype("datetime64[M]").astype(int) % 12
+    step = np.rint(declination / _DECLINATION_STEP).astype(int)
+    key = (step + _STEPS_TO_POLE) * 12 + month
+    present = np.bincount(key) > 0  # as np.unique, without its sort
+    keys, curve = np.flatnonzero(present)[:, None], (np.cumsum(present) - 1)[key]
+    declinations = (keys // 12 - _STEPS_TO_POLE) * _DECLINATION_STEP
+    curves = _day_curves(at.latitude, declinations, monthly[keys % 12], profile, split)
+
+    place = np.clip(from_noon * len(_ARC) - 0.5, 0, len(_ARC) - 1.000001)  # leaves a next sample
+    index, part = curve * len(_ARC) + place.astype(int), place % 1
     direct, diffuse = (
         at.extraterrestrial * (table.take(index) * (1 - part) + table.take(index + 1) * part)
-        for table in (beam, total - beam)
+        for table in curves
     )
-    return direct, diffuse * height
+    return direct, diffuse * at.cos_zenith
 
 
 @dataclass(frozen=True)

@@ -1,6 +1,6 @@
 """Folders that a release wrote still open. Never remake those in stored/; add the next version.
 
-python tests/files/test_stored.py        writes the archive of the present version
+python tests/output/test_stored.py        writes the archive of the present version
 """
 
 import json
@@ -48,6 +48,13 @@ def test_an_unfinished_run_goes_on_from_its_tiles(stored):
     record = ts.run(ridges(), stored / "unfinished", resume=True)
     assert record["tiles"] == {"total": 2, "computed": 1}
     np.testing.assert_allclose(months(stored / "unfinished"), months(stored / "finished"), 1e-3)
+
+
+def test_a_finished_run_is_known_though_options_were_added_since(stored):
+    before = (stored / "finished" / "run.json").read_bytes()
+    assert ts.run(ridges(), stored / "finished", resume=True) == json.loads(before)
+    with pytest.raises(ts.OptionError, match="`azimuths` was 144 and is now 90"):
+        ts.run(ridges(), stored / "unfinished", resume=True, azimuths=90)
 
 
 def test_a_newer_format_is_named(stored):

@@ -53,7 +53,7 @@ def test_one_value_for_the_year(given):
         ("campbell", {"transmittance": 70}, "`transmittance` 70 is out of range"),
         ("hottel", {"climate": "polar"}, "choose from standard, tropical"),
         ("gates", {"haze": 9}, "`haze` 9 is out of range"),
-        ("hottel", {"linke": 3}, "does not use `linke`: .* `sky` esra or ineichen"),
+        ("hottel", {"linke": 3}, "does not use `linke`: .* `sky='esra'` or `sky='ineichen'`"),
         ("potential", {"transmittance": 0.5}, "does not use `transmittance`"),
         (lambda at: (1, 1), {"linke": 3}, "does not use `linke`"),
     ],
