@@ -1,8 +1,11 @@
 """The manual's examples run, and its links lead somewhere."""
 
+import inspect
 import re
+import runpy
 import shlex
 import shutil
+from contextlib import contextmanager, nullcontext
 from pathlib import Path
 
 import numpy as np
@@ -64,6 +67,18 @@ def inputs(tmp_path_factory):
     return folder
 
 
+def own_inputs(page, folder, monkeypatch):
+    """Calls ``write`` of manual/<page>.py, if there is one. It may yield, to keep a server up."""
+    script = ROOT / "tests" / "manual" / f"{page.stem.replace('-', '_')}.py"
+    if not script.exists():
+        return nullcontext()
+    write = runpy.run_path(str(script))["write"]
+    arguments = (folder, monkeypatch)[: len(inspect.signature(write).parameters)]
+    if inspect.isgeneratorfunction(write):
+        return contextmanager(write)(*arguments)
+    return nullcontext(write(*arguments))
+
+
 def run_commands(text):
     for line in text.replace("\\\n", " ").splitlines():
         if words := shlex.split(line, comments=True):
@@ -83,11 +98,12 @@ def test_examples_run(page, inputs, tmp_path, monkeypatch):
     monkeypatch.chdir(shutil.copytree(inputs, tmp_path / "here"))
     monkeypatch.setenv("MPLBACKEND", "agg")
     names = {}
-    for language, text in EXAMPLE.findall(page.read_text("utf-8")):
-        if language == "sh":
-            run_commands(text)
-        else:
-            exec(text, names)
+    with own_inputs(page, Path.cwd(), monkeypatch):
+        for language, text in EXAMPLE.findall(page.read_text("utf-8")):
+            if language == "sh":
+                run_commands(text)
+            else:
+                exec(text, names)
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
