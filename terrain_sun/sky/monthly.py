@@ -72,7 +72,7 @@ def _day_curves(
     return beam, total - beam
 
 
-def _average_day(
+def average_day(
     at: Conditions, monthly: np.ndarray, profile: str, split: str
 ) -> tuple[np.ndarray, np.ndarray]:
     """Every day has its month's clearness, spread over the hours by the profile."""
@@ -105,7 +105,7 @@ class _Clearness:
     split: str
 
     def __call__(self, at: Conditions) -> tuple[np.ndarray, np.ndarray]:
-        return _average_day(at, np.array(self.monthly), self.profile, self.split)
+        return average_day(at, np.array(self.monthly), self.profile, self.split)
 
 
 @dataclass(frozen=True)
@@ -150,7 +150,7 @@ class _Sunshine:
         return np.where(np.isnan(hay), formulas.clearness_hay(0, 0, 81, self.albedo), hay)
 
     def __call__(self, at: Conditions) -> tuple[np.ndarray, np.ndarray]:
-        return _average_day(at, self.clearness(at.latitude), self.profile, self.split)
+        return average_day(at, self.clearness(at.latitude), self.profile, self.split)
 
 
 def _spreading(profile: str | None, split: str | None) -> dict[str, str]:
