@@ -7,7 +7,7 @@ from typing import Any, Literal, get_args
 
 from terrain_sun.base.errors import OptionError
 from terrain_sun.base.units import STATION_UNITS, unit_in
-from terrain_sun.options.checks import one_of
+from terrain_sun.options.checks import choice, one_of
 from terrain_sun.options.declaration import OptionGroup, option, switch_option
 
 HourlySplit = Literal["erbs", "orgill-hollands", "reindl", "karatasou"]
@@ -30,6 +30,16 @@ def _radiation_unit(value: Any, keyword: str) -> str:
     if unit is None:
         raise OptionError(f"Unknown `{keyword}` {value!r}: use one of {', '.join(STATION_UNITS)}.")
     return unit
+
+
+def _decimal_mark(value: Any, keyword: str) -> str:
+    """Unlike ``one_of``, this keeps the help from listing a point and a comma between commas."""
+    return choice(value, keyword, get_args(DecimalMark))
+
+
+def _hourly_split(value: Any, keyword: str) -> str:
+    """These are not all of the option's choices: a monthly sky takes its own from ``split``."""
+    return choice(value, keyword, SPLITS)
 
 
 @dataclass(frozen=True)
@@ -67,7 +77,7 @@ class StationOptions(OptionGroup):
     decimal: str | None = option(
         "SIGN",
         "The decimal point or comma, if it is misread.",
-        check=lambda value, keyword: one_of(DecimalMark)(value, keyword),
+        check=_decimal_mark,
         accepts="DecimalMark | None",
     )
     split: str | None = option(
@@ -75,7 +85,7 @@ class StationOptions(OptionGroup):
         "How global radiation is split into beam and diffuse, where these were not measured. For "
         "a record: erbs (default), orgill-hollands, reindl or karatasou. For monthly values: "
         "collares-pereira-rabl (default), liu-jordan, page or greek.",
-        check=lambda value, keyword: one_of(HourlySplit)(value, keyword),
+        check=_hourly_split,
         accepts="HourlySplit | MonthlySplit | None",
     )
     profile: Profile = option(

@@ -4,23 +4,22 @@ from __future__ import annotations
 
 import tempfile
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import pandas as pd
 
 from terrain_sun.analysis.station import plots
+from terrain_sun.analysis.station.results import Results
 from terrain_sun.base.errors import OutputError
 from terrain_sun.output.folder import WORK, claimed, read_json, write_json
 from terrain_sun.tables.write import write_csv
 
-if TYPE_CHECKING:
-    from terrain_sun.analysis.station.climate import StationAnalysis
-
 SUMMARY = "station.json"
+# Not every record gives these, so those of an earlier analysis must not be left behind.
 _OPTIONAL = ("split_scores.csv", "diffuse_fraction.png", "mean_year.png", "hours.png")
 
 
-def _tables(analysis: StationAnalysis, profiles: pd.DataFrame) -> dict[str, pd.DataFrame]:
+def _tables(analysis: Results, profiles: pd.DataFrame) -> dict[str, pd.DataFrame]:
     tables = {
         "hourly.csv": analysis.hourly,
         "daily.csv": analysis.daily.rename(index=lambda t: t.isoformat()[:10]),
@@ -35,11 +34,15 @@ def _tables(analysis: StationAnalysis, profiles: pd.DataFrame) -> dict[str, pd.D
 
 
 def write_analysis(
-    analysis: StationAnalysis, folder: Path, profiles: pd.DataFrame, overwrite: bool
+    analysis: Results,
+    profiles: pd.DataFrame,
+    summary: dict[str, Any],
+    folder: Path,
+    overwrite: bool,
 ) -> dict[str, Any]:
     tables, figures = _tables(analysis, profiles), plots.figures(analysis, profiles)
     names = [*tables, *figures]
-    summary = analysis.summary() | {"files": names}
+    summary = summary | {"files": names}
     with claimed(folder):
         for target in (folder / name for name in [SUMMARY, *names]):
             if target.resolve() == analysis.record.path:

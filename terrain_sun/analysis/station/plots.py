@@ -2,29 +2,27 @@
 
 from __future__ import annotations
 
-import warnings
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 import pandas as pd
 from matplotlib import colormaps, dates
 from matplotlib.figure import Figure
 
+from terrain_sun.analysis.station.results import Results
 from terrain_sun.analysis.station.scoring import scored_rows
 from terrain_sun.analysis.station.sums import WHOLE
+from terrain_sun.base.errors import ignoring
 from terrain_sun.sun.clock import MEAN_YEAR
 from terrain_sun.weather.skies.open_sky import HOURLY_SPLITS
 
-if TYPE_CHECKING:
-    from terrain_sun.analysis.station.climate import StationAnalysis
-
 _GLOBAL, _DIFFUSE, _GREY = "#e08214", "#2166ac", "#bdbdbd"
-_FEW_DAYS = 14
+_FEW_DAYS = 14  # up to here, single hours can be seen in the plot of sums
 _DAILY_UNIT = "kWh/m² a day"
 
 
-def _figure(analysis: StationAnalysis, subject: str, rows: int = 1) -> tuple[Figure, Any]:
+def _figure(analysis: Results, subject: str, rows: int = 1) -> tuple[Figure, Any]:
     figure = Figure(figsize=(9, 2 + 2.4 * rows), layout="constrained")
     figure.suptitle(f"{analysis.record.name[:50]}: {subject}", parse_math=False)
     return figure, figure.subplots(rows, sharex=True)
@@ -35,11 +33,11 @@ def _date_axis(axes: Any) -> None:
     axes.xaxis.set(major_locator=locator, major_formatter=dates.ConciseDateFormatter(locator))
 
 
-def _hour_label(analysis: StationAnalysis) -> str:
+def _hour_label(analysis: Results) -> str:
     return f"Hour ({analysis.record.clock.name})"
 
 
-def _sums(analysis: StationAnalysis) -> Figure:
+def _sums(analysis: Results) -> Figure:
     by_hour = len(analysis.daily) <= _FEW_DAYS
     table = analysis.hourly.tz_localize(None) if by_hour else analysis.daily
     figure, axes = _figure(analysis, f"{'hourly' if by_hour else 'daily'} sums")
@@ -62,7 +60,7 @@ def _sums(analysis: StationAnalysis) -> Figure:
     return figure
 
 
-def _hours(analysis: StationAnalysis) -> Figure:
+def _hours(analysis: Results) -> Figure:
     figure, axes = _figure(analysis, "global irradiance by day and hour (grey: no reading)")
     table = analysis.hourly.tz_localize(None)
     watts = 1000 * table["ghi_kwh_m2"].where(table["coverage"] > 0)
@@ -84,7 +82,7 @@ def _hours(analysis: StationAnalysis) -> Figure:
     return figure
 
 
-def _mean_year(analysis: StationAnalysis) -> Figure:
+def _mean_year(analysis: Results) -> Figure:
     figure, panels = _figure(analysis, "the mean year and its annual cosine", 2)
     whole, mean = analysis.daily[analysis.daily["coverage"] >= WHOLE], analysis.mean_year
     for axes, name, column, label in (
@@ -104,10 +102,11 @@ def _mean_year(analysis: StationAnalysis) -> Figure:
     return figure
 
 
-def _profiles(analysis: StationAnalysis, profiles: pd.DataFrame) -> Figure:
+def _profiles(analysis: Results, profiles: pd.DataFrame) -> Figure:
     figure, axes = _figure(analysis, f"expected hourly profiles ({analysis.options.profile})")
     for day, watts in profiles.items():
         month = int(str(day)[:2])
+        # Summer months are red and winter months blue; the second half of the year is dashed.
         colour = colormaps["turbo"](0.95 - abs(month - 6.5) / 6.2)
         axes.plot(watts.index + 0.5, watts, "-" if month < 7 else "--", color=colour, label=day)
     axes.set(xlabel=_hour_label(analysis), ylabel="Global [W/m²]", xticks=range(0, 25, 3))
@@ -116,7 +115,7 @@ def _profiles(analysis: StationAnalysis, profiles: pd.DataFrame) -> Figure:
     return figure
 
 
-def _diffuse(analysis: StationAnalysis) -> Figure:
+def _diffuse(analysis: Results) -> Figure:
     figure, axes = _figure(analysis, "measured diffuse fraction, and the hourly models")
     rows, k = scored_rows(analysis.hourly), np.linspace(0.001, 1, 200)
     size = 2 if len(rows) > 500 else 8
@@ -131,7 +130,7 @@ def _diffuse(analysis: StationAnalysis) -> Figure:
     return figure
 
 
-def figures(analysis: StationAnalysis, profiles: pd.DataFrame) -> dict[str, Figure]:
+def figures(analysis: Results, profiles: pd.DataFrame) -> dict[str, Figure]:
     """The figures that the record allows, by file name."""
     made = {
         "sums.png": _sums(analysis),
@@ -147,6 +146,5 @@ def figures(analysis: StationAnalysis, profiles: pd.DataFrame) -> dict[str, Figu
 
 
 def save(figure: Figure, path: Path) -> None:
-    with warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "Glyph .* missing")  # a name in a script the font lacks
+    with ignoring(UserWarning, "Glyph .* missing"):  # a name in a script that the font lacks
         figure.savefig(path, dpi=120)

@@ -11,8 +11,11 @@ from terrain_sun import formulas
 from terrain_sun.weather.skies.open_sky import HOURLY_SPLITS
 
 _LOW_SUN = 0.12  # kWh/m2 in an hour above the atmosphere: about 5 degrees of elevation
-_COLUMNS = ["period", "model", "count"]
-_COLUMNS += [f"{s}_{unit}" for unit in ("w_m2", "percent") for s in formulas.Scores._fields]
+_COLUMNS = [
+    *("period", "model", "count"),
+    *(f"{score}_w_m2" for score in formulas.Scores._fields),
+    *(f"{score}_percent" for score in formulas.Scores._fields),
+]
 
 
 def scored_rows(table: pd.DataFrame) -> pd.DataFrame:
@@ -44,7 +47,8 @@ def score_splits(tables: dict[str, pd.DataFrame], latitude: float) -> pd.DataFra
         if rows.empty:
             continue
         hours = {"hourly": 1, "daily": 24, "monthly": 24 * rows.index.days_in_month}[period]
-        ghi, dhi = (1000 * rows[name].to_numpy() / hours for name in ("ghi_kwh_m2", "dhi_kwh_m2"))
+        ghi = 1000 * rows["ghi_kwh_m2"].to_numpy() / hours
+        dhi = 1000 * rows["dhi_kwh_m2"].to_numpy() / hours
         for name, fraction in _models(period, rows, latitude):
             relative = 100 * np.array(formulas.scores(fraction * ghi, dhi, relative=True))
             found.append(

@@ -7,11 +7,11 @@ import pandas as pd
 
 from terrain_sun.formulas._day import ratio
 from terrain_sun.sun.clock import MEAN_YEAR
+from terrain_sun.weather.daylight import BIN_SECONDS, calendar_day
 from terrain_sun.weather.record import Record
 from terrain_sun.weather.records.intervals import on_clock, to_utc
 from terrain_sun.weather.skies.filling import Calendar, fill
 from terrain_sun.weather.skies.open_sky import OpenSky
-from terrain_sun.weather.slots import SLOT, calendar_day
 
 KWH = 3.6e6  # joules
 WHOLE = 0.9  # the coverage from which a day stands for itself
@@ -27,38 +27,46 @@ class Sums:
         self._edges = self.sun.days.edges
         self._known = np.isfinite(record.values["ghi"])
         ratios, _ = fill(sky.ratios, None, Calendar(sky), self.sun)
-        level = self.sun.level.reshape(-1).astype(float) * SLOT
-        covered = record.integral(self._known, self._edges) / SLOT
+        horizontal = self.sun.horizontal.reshape(-1).astype(float) * BIN_SECONDS
+        covered = record.integral(self._known, self._edges) / BIN_SECONDS
         clearness, diffuse = ratios.sum(1).reshape(-1), ratios[:, 1].reshape(-1)
-        inside = np.diff(np.clip(self._edges, record.start[0], record.end[-1])) / SLOT
-        missing = level * np.where(inside - covered > 1e-6, inside - covered, 0)
-        by_slot = {
-            "whole": level,
-            "inside": level * inside,
-            "covered": level * covered,
+        inside = np.diff(np.clip(self._edges, record.start[0], record.end[-1])) / BIN_SECONDS
+        missing = horizontal * np.where(inside - covered > 1e-6, inside - covered, 0)
+        # All in J/m2. The first three are extraterrestrial: in the whole bin, in its part inside
+        # the record's span, and in its measured part. "spread" is the readings as the sun's course
+        # shares them out, and "model" is that with the gaps filled.
+        by_bin = {
+            "whole": horizontal,
+            "inside": horizontal * inside,
+            "covered": horizontal * covered,
             "filled": missing * clearness,
             "unfilled": missing * np.isnan(clearness),
-            "spread": level * covered * clearness,
-            "model": level * inside * clearness,
-            "model_diffuse": level * inside * diffuse,
+            "spread": horizontal * covered * clearness,
+            "model": horizontal * inside * clearness,
+            "model_diffuse": horizontal * inside * diffuse,
         }
         self._running = {
-            name: np.concatenate([[0.0], np.nancumsum(values)]) for name, values in by_slot.items()
+            name: np.concatenate([[0.0], np.nancumsum(values)]) for name, values in by_bin.items()
         }
 
     def _table(self, edges: np.ndarray, labels: pd.Index, spread: bool = False) -> pd.DataFrame:
         record = self.record
-        sums = {k: np.diff(np.interp(edges, self._edges, v)) for k, v in self._running.items()}
+        sums = {
+            name: np.diff(np.interp(edges, self._edges, running))
+            for name, running in self._running.items()
+        }
         ghi = record.values["ghi"]
         read = sums["spread"] if spread else record.integral(ghi, edges)
         total = np.where(sums["unfilled"] > 0, np.nan, read + sums["filled"])
         fraction, measured = ratio(sums["model_diffuse"], sums["model"]), np.zeros(len(read), bool)
         if "dhi" in record.values and not spread:
             dhi = record.values["dhi"]
-            beside = record.integral(np.where(np.isfinite(dhi), ghi, 0), edges)
-            measured = beside > WHOLE * read
-            fraction = np.where(measured, ratio(record.integral(dhi, edges), beside), fraction)
-        in_time = record.integral(self._known, edges) / np.diff(edges)
+            ghi_with_dhi = record.integral(np.where(np.isfinite(dhi), ghi, 0), edges)
+            measured = ghi_with_dhi > WHOLE * read
+            fraction = np.where(
+                measured, ratio(record.integral(dhi, edges), ghi_with_dhi), fraction
+            )
+        share_of_time = record.integral(self._known, edges) / np.diff(edges)
         table = pd.DataFrame(
             {
                 "ghi_kwh_m2": total / KWH,
@@ -68,7 +76,7 @@ class Sums:
                 "diffuse_fraction": fraction,
                 "diffuse_measured": measured,
                 "coverage": np.where(
-                    sums["whole"] > 0, ratio(sums["covered"], sums["whole"]), in_time
+                    sums["whole"] > 0, ratio(sums["covered"], sums["whole"]), share_of_time
                 ).round(6),
                 "filled_kwh_m2": sums["filled"] / KWH,
             },

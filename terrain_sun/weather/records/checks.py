@@ -10,9 +10,9 @@ from terrain_sun.base.errors import InputError
 from terrain_sun.base.units import ENERGY_UNITS, POWER_UNITS, STATION_UNITS
 from terrain_sun.formulas._day import ratio
 from terrain_sun.sun.ephemeris import DAY
+from terrain_sun.weather.daylight import BIN_SECONDS, BINS_PER_DAY, Daylight
 from terrain_sun.weather.record import DAILY, Finding, Record, covering, runs
 from terrain_sun.weather.records.intervals import duration, shown
-from terrain_sun.weather.slots import PER_DAY, SLOT, Daylight
 
 _HIGH_FILLS = (6999, 7999, 9999, 9999.9, 9999.99, 99999, 99999.9, 999999, 32767, 65535)
 _LOW_FILL = -99.0
@@ -44,11 +44,11 @@ def to_power(units: str, seconds: np.ndarray | float) -> np.ndarray | float:
 def check_units(record: Record, sun: Daylight) -> list[Finding]:
     """Refuse a record whose brighter days have a clearness that no sky gives."""
     ghi, edges = np.maximum(record.values["ghi"], 0), sun.days.edges
-    covered = record.integral(np.isfinite(ghi), edges).reshape(-1, PER_DAY) / SLOT
-    available = (covered * sun.level).sum(1) * SLOT
-    measured = record.integral(ghi, edges[::PER_DAY])
+    covered = record.integral(np.isfinite(ghi), edges).reshape(-1, BINS_PER_DAY) / BIN_SECONDS
+    available = (covered * sun.horizontal).sum(1) * BIN_SECONDS
+    measured = record.integral(ghi, edges[::BINS_PER_DAY])
     # Days that are mostly missing, or mostly twilight, say little.
-    full = sun.level.sum(1) * SLOT
+    full = sun.horizontal.sum(1) * BIN_SECONDS
     useful = (available > 0.5 * full) & (full > 1.8e6)
     if not useful.any():
         useful = available > 3.6e5
@@ -82,18 +82,22 @@ def _limits(record: Record, sun: Daylight, shift: np.ndarray | float) -> dict[st
     """The physically possible limits of the BSRN (Long and Dutton 2002)."""
     from scipy.ndimage import maximum_filter1d
 
-    reach = int((_LEEWAY + min(record.step, 6 * 3600) / 2) / SLOT)
-    slot = (((record.start + record.end) / 2 - shift - sun.days.origin) / SLOT).astype(int)
-    height = maximum_filter1d(sun.height.reshape(-1), 2 * reach + 1).take(slot, mode="clip")
-    normal = sun.normal.reshape(-1).take(slot, mode="clip")
+    reach = int((_LEEWAY + min(record.step, 6 * 3600) / 2) / BIN_SECONDS)
+    bin_number = (((record.start + record.end) / 2 - shift - sun.days.origin) / BIN_SECONDS).astype(
+        int
+    )
+    cos_zenith = maximum_filter1d(sun.cos_zenith.reshape(-1), 2 * reach + 1).take(
+        bin_number, mode="clip"
+    )
+    normal = sun.normal.reshape(-1).take(bin_number, mode="clip")
     limits = {
-        "ghi": 1.5 * normal * height**1.2 + 100,
-        "dhi": 0.95 * normal * height**1.2 + 50,
+        "ghi": 1.5 * normal * cos_zenith**1.2 + 100,
+        "dhi": 0.95 * normal * cos_zenith**1.2 + 50,
         "dni": normal,
     }
     # Clouds can focus more than the extraterrestrial on a sensor for minutes, but not for hours.
     hours = record.seconds >= 3600
-    limits["ghi"][hours] = np.minimum(limits["ghi"], 1.1 * normal * height + 100)[hours]
+    limits["ghi"][hours] = np.minimum(limits["ghi"], 1.1 * normal * cos_zenith + 100)[hours]
     daily = record.seconds >= DAILY
     if daily.any():
         for name in ("ghi", "dhi"):
@@ -101,13 +105,13 @@ def _limits(record: Record, sun: Daylight, shift: np.ndarray | float) -> dict[st
     return limits
 
 
-def _dead(record: Record, ghi: np.ndarray, level: np.ndarray) -> np.ndarray:
+def _dead(record: Record, ghi: np.ndarray, horizontal: np.ndarray) -> np.ndarray:
     """Runs of zeros that reach into broad day, and runs of one value that lasts for hours."""
     daily = record.seconds >= DAILY
     first, stop = runs(ghi <= 0)
-    by_day = np.concatenate([[0], np.cumsum(level > np.where(daily, 25, _BROAD_DAY))])
+    by_day = np.concatenate([[0], np.cumsum(horizontal > np.where(daily, 25, _BROAD_DAY))])
     lit = by_day[stop] > by_day[first]
-    dead = covering(len(ghi), first[lit], stop[lit]) & (level > 0)
+    dead = covering(len(ghi), first[lit], stop[lit]) & (horizontal > 0)
     first, last = runs((np.diff(ghi) == 0) & (ghi[1:] > 20) & ~daily[1:])
     long = (last - first + 1 >= _STUCK_ROWS) & (
         record.end[last] - record.start[first] >= _STUCK_SECONDS
@@ -118,7 +122,7 @@ def _dead(record: Record, ghi: np.ndarray, level: np.ndarray) -> np.ndarray:
 def check_values(record: Record, sun: Daylight, shift: np.ndarray | float) -> Record:
     """Blank what cannot be a reading, and lift the night's small negative values to zero."""
     limits, values, findings = _limits(record, sun, shift), {}, []
-    level = sun.mean(record.start - shift, record.end - shift)
+    horizontal = sun.mean(record.start - shift, record.end - shift)
 
     def note(kind: str, rows: np.ndarray, text: str, serious: bool = True) -> None:
         if count := int(rows.sum()):
@@ -129,7 +133,7 @@ def check_values(record: Record, sun: Daylight, shift: np.ndarray | float) -> Re
         beyond = (column > limits[name]) | (column < _LOWEST)
         note("limits", beyond, f"{_NAMES[name]} readings beyond physical limits were taken as gaps")
         values[name] = np.where(beyond, np.nan, column)
-    dead = _dead(record, values["ghi"], level)
+    dead = _dead(record, values["ghi"], horizontal)
     note("dead_sensor", dead, "readings that are zero by day or stuck were taken as gaps")
     values["ghi"][dead] = np.nan
     note("negative", values["ghi"] < 0, "slightly negative readings were set to 0", False)

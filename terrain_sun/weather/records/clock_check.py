@@ -12,12 +12,12 @@ from typing import NamedTuple
 
 import numpy as np
 
+from terrain_sun.weather.daylight import BIN_SECONDS, Daylight
 from terrain_sun.weather.record import Finding, Record
-from terrain_sun.weather.slots import SLOT, Daylight
 
 TOLERANCE = 20.0  # minutes
 _HOPELESS = 90.0  # minutes; no map is made from a record that is further off
-_SHIFTS = np.arange(-168, 169)  # in slots, up to 14 hours
+_SHIFTS = np.arange(-168, 169)  # in bins, up to 14 hours
 _FAINT, _DAYLIGHT = 4.0, 40.0  # W/m2
 _DAWN_CLEARNESS = 0.3
 _TOO_DARK = 0.3  # snow and shade darken a sensor by day; nothing lights it by night
@@ -33,7 +33,7 @@ class Offset(NamedTuple):
 
     @classmethod
     def best(cls, cost: np.ndarray) -> Offset:
-        minutes = _SHIFTS * SLOT / 60
+        minutes = _SHIFTS * BIN_SECONDS / 60
         # Shifts a day apart fit alike; keep to the day around the best one.
         centre = minutes[np.argmin(cost + 1e-3 * cost.max() * (np.abs(minutes) > 720))]
         near = np.abs(minutes - centre) < 720
@@ -69,7 +69,7 @@ class ClockCheck:
     def of(cls, record: Record, sun: Daylight) -> ClockCheck:
         known = np.flatnonzero(np.isfinite(record.values["ghi"]))
         month = (record.start[known] + sun.days.offset).astype("datetime64[s]").astype("M8[M]")
-        running = sun.until(sun.days.edges) * (_DAWN_CLEARNESS / SLOT)
+        running = sun.until(sun.days.edges) * (_DAWN_CLEARNESS / BIN_SECONDS)
         total, months = np.zeros(len(_SHIFTS)), {}
         for rows in np.split(np.arange(len(known)), np.flatnonzero(np.diff(month)) + 1):
             label, seconds = month[rows[0]], len(rows) * np.median(record.seconds[known[rows]])
@@ -78,8 +78,10 @@ class ClockCheck:
             start, end, ghi = (
                 column[known[rows]] for column in (record.start, record.end, record.values["ghi"])
             )
-            width = np.maximum(np.rint((end - start) / SLOT), 1).astype(int)
-            first = np.rint(((start + end) / 2 - sun.days.origin) / SLOT - width / 2).astype(int)
+            width = np.maximum(np.rint((end - start) / BIN_SECONDS), 1).astype(int)
+            first = np.rint(((start + end) / 2 - sun.days.origin) / BIN_SECONDS - width / 2).astype(
+                int
+            )
             first = first - _SHIFTS[:, None]
             expected = running.take(first + width, mode="clip") - running.take(first, mode="clip")
             dark = np.clip(np.quantile(ghi, 0.1), 0, 10)  # the sensor's own offset

@@ -11,12 +11,12 @@ from terrain_sun.options.checks import number
 from terrain_sun.options.weather import StationOptions
 from terrain_sun.sun.clock import Clock
 from terrain_sun.sun.ephemeris import DAY
+from terrain_sun.weather.daylight import Daylight, Days
 from terrain_sun.weather.formats.detect import Source, load
 from terrain_sun.weather.formats.sheet import Sheet
 from terrain_sun.weather.record import DAILY, Finding, Record
 from terrain_sun.weather.records import checks, intervals
 from terrain_sun.weather.records.clock_check import ClockCheck, phrase
-from terrain_sun.weather.slots import Daylight, Days
 
 _TELLING_STEP = 1200.0  # from here on, the sun can tell a stamp at the start from one at the end
 

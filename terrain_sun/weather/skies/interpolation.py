@@ -9,11 +9,12 @@ import numpy as np
 
 from terrain_sun.formulas import scores
 from terrain_sun.formulas._day import ratio
+from terrain_sun.weather.daylight import BIN_SECONDS, BINS_PER_DAY, Daylight
 from terrain_sun.weather.skies.filling import blend, through_night
-from terrain_sun.weather.skies.open_sky import OpenSky, transmitted
-from terrain_sun.weather.slots import PER_DAY, SLOT, Daylight
+from terrain_sun.weather.skies.open_sky import OpenSky
+from terrain_sun.weather.skies.shapes import CLEAR_AIR, transmitted
 
-_EARTH = 6_371_000.0
+_EARTH = 6_371_000.0  # radius in metres
 _NEAREST = 10.0  # metres; rounds off the weight's peak at a station
 _CLOUD_REACH = 5000.0  # metres at which a station's passing clouds count half
 _CLOUD_TIME = 3600.0  # seconds; the standard deviation of the smoothing that replaces them
@@ -23,7 +24,7 @@ Degrees = np.ndarray | float
 
 def _squared_distance(lon: Degrees, lat: Degrees, from_lon: float, from_lat: float) -> np.ndarray:
     """Of the chord [m2]."""
-    east, north = (np.sin(np.radians(d) / 2) for d in (lon - from_lon, lat - from_lat))
+    east, north = np.sin(np.radians(lon - from_lon) / 2), np.sin(np.radians(lat - from_lat) / 2)
     across = np.cos(np.radians(lat)) * np.cos(np.radians(from_lat))
     return 4 * _EARTH**2 * (north**2 + across * east**2)
 
@@ -74,16 +75,23 @@ class NearAndFar:
 
 def smoothed(ratios: np.ndarray, sun: Daylight) -> np.ndarray:
     """Even out the clouds, but keep the beam's daily course and each day's two sums."""
-    reach = np.arange(-4 * _CLOUD_TIME, 4 * _CLOUD_TIME + 1, SLOT)
+    reach = np.arange(-4 * _CLOUD_TIME, 4 * _CLOUD_TIME + 1, BIN_SECONDS)
     kernel, out = np.exp(-0.5 * (reach / _CLOUD_TIME) ** 2), ratios.copy()
-    for part, course in enumerate((transmitted(sun.height, 0.7), 1.0)):
-        level = np.where(np.isnan(ratios[:, part]), 0, sun.level)
-        energy = np.nan_to_num(ratios[:, part]) * level
-        near = [np.convolve(v.ravel(), kernel, "same") for v in (energy, course * level)]
-        even = course * ratio(near[0], near[1], 0.0).reshape(level.shape)
-        even *= ratio(energy.sum(1), (even * level).sum(1), 1.0)[:, None]
-        out[:, part] = np.where(level > 0, even, out[:, part])
+    for part, course in enumerate((transmitted(sun.cos_zenith, CLEAR_AIR), 1.0)):
+        horizontal = np.where(np.isnan(ratios[:, part]), 0, sun.horizontal)
+        energy = np.nan_to_num(ratios[:, part]) * horizontal
+        energy_nearby = np.convolve(energy.ravel(), kernel, "same")
+        course_nearby = np.convolve((course * horizontal).ravel(), kernel, "same")
+        even = course * ratio(energy_nearby, course_nearby, 0.0).reshape(horizontal.shape)
+        even *= ratio(energy.sum(1), (even * horizontal).sum(1), 1.0)[:, None]
+        out[:, part] = np.where(horizontal > 0, even, out[:, part])
     return through_night(out, sun)
+
+
+def _hourly_readings(ratios: np.ndarray, station: OpenSky) -> np.ndarray:
+    """What a station's sensor would read under a sky [W/m2], as (days, 24)."""
+    by_bin = np.where(station.sun.horizontal > 0, (ratios * station.gains).sum(1), 0)
+    return by_bin.reshape(len(by_bin), 24, BINS_PER_DAY // 24).mean(2)
 
 
 def leave_one_out(
@@ -100,12 +108,10 @@ def leave_one_out(
         shares = list(NearAndFar(sun.longitude, sun.latitude)(own.sun.longitude, own.sun.latitude))
     layers = [days.take(ratios, sun.days) for ratios, sun in known]
     predicted, measured = (
-        np.where(own.sun.level > 0, (ratios * own.gains).sum(1), 0)
-        .reshape(days.count, 24, PER_DAY // 24)
-        .mean(2)
-        for ratios in (blend(layers, shares), own.ratios)
+        _hourly_readings(blend(layers, shares), own),
+        _hourly_readings(own.ratios, own),
     )
-    used = own.sun.level.reshape(days.count, 24, -1).any(2) & np.isfinite(predicted + measured)
+    used = own.sun.horizontal.reshape(days.count, 24, -1).any(2) & np.isfinite(predicted + measured)
     if years is not None:
         used &= np.isin(days.dates.astype("datetime64[Y]").astype(int) + 1970, years)[:, None]
     if not used.any():

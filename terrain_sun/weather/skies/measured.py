@@ -6,7 +6,7 @@ import hashlib
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from datetime import date
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -16,6 +16,14 @@ from terrain_sun.formulas._day import ratio
 from terrain_sun.options.weather import StationOptions
 from terrain_sun.sky.interface import Conditions, Sky
 from terrain_sun.sun.clock import MEAN_YEAR
+from terrain_sun.weather.daylight import (
+    BIN_SECONDS,
+    BINS_PER_DAY,
+    Daylight,
+    Days,
+    View,
+    hour_offset,
+)
 from terrain_sun.weather.record import Record
 from terrain_sun.weather.records.intervals import on_clock
 from terrain_sun.weather.records.read import read_station, warn_of
@@ -36,17 +44,16 @@ from terrain_sun.weather.skies.interpolation import (
 )
 from terrain_sun.weather.skies.network import Entry, list_stations
 from terrain_sun.weather.skies.open_sky import OpenSky, open_sky
-from terrain_sun.weather.slots import PER_DAY, SLOT, Daylight, Days, View, hour_offset
 
 _MARGIN = 2  # days around a run's years, for any clock at any longitude
-_MUCH_FILLED = 0.1
-_WRONG_HORIZON = 0.3
+_MUCH_FILLED = 0.1  # the share of the daylight from which filled gaps are warned of
+_WRONG_HORIZON = 0.3  # the share of its time in deep shade in which a sensor may read full sun
 _FAR = 100e3  # metres beyond which a station has other weather than the DEM
 
 
 @dataclass(frozen=True, eq=False)
 class _Measured:
-    """``ratios`` is (days, 2, slots): beam and diffuse over the extraterrestrial.
+    """``ratios`` is (days, 2, bins): beam and diffuse over the extraterrestrial.
 
     ``lead`` is how many seconds earlier the sun passes over the DEM than over a far station.
     """
@@ -58,8 +65,10 @@ class _Measured:
 
     def __call__(self, at: Conditions) -> tuple[np.ndarray, np.ndarray]:
         seconds = at.time.astype("datetime64[ms]").astype(float) / 1000 + self.lead
-        day, slot = np.divmod(((seconds - self.days.origin) // SLOT).astype(int), PER_DAY)
-        beam, diffuse = self.ratios[day, :, slot].T * at.extraterrestrial
+        day, bin_number = np.divmod(
+            ((seconds - self.days.origin) // BIN_SECONDS).astype(int), BINS_PER_DAY
+        )
+        beam, diffuse = self.ratios[day, :, bin_number].T * at.extraterrestrial
         if np.isnan(beam).any():
             raise InputError(self.shortfall)
         return beam, diffuse * at.cos_zenith
@@ -92,7 +101,8 @@ def _read(entry: Entry) -> Record:
 
 
 def _run_days(years: Sequence[int], offset: float) -> Days:
-    first, stop = (int(np.datetime64(f"{y}-01-01").astype(int)) for y in (years[0], years[-1] + 1))
+    first = int(np.datetime64(f"{years[0]}-01-01").astype(int))
+    stop = int(np.datetime64(f"{years[-1] + 1}-01-01").astype(int))
     return Days(first - _MARGIN, stop - first + 2 * _MARGIN, offset)
 
 
@@ -106,14 +116,14 @@ def _summary(name: str, facts: dict[str, Any], several: bool) -> str:
     filled = facts["filled"]
     rules = ", ".join(f"{filled[key]:.1%} {text}" for key, text in RULES.items() if filled[key])
     line = f"{name}: {facts['period']}; "
-    line += (
-        f"{filled['total']:.1%} of the daylight filled ({rules})"
-        if rules
-        else "nothing had to be filled"
-    )
+    if rules:
+        line += f"{filled['total']:.1%} of the daylight filled ({rules})"
+    else:
+        line += "nothing had to be filled"
     if facts["horizon_removed"]:
         line += f"; its horizon taken out (sky view {facts['sky_view']:.2f})"
-    if errors := facts["leave_one_out"]:
+    errors = facts["leave_one_out"]
+    if errors:
         line += (
             f"; left out, the others predict its {errors['hours']} daylight hours with RMSE "
             f"{errors['rmse_w_m2']:.0f} W/m2 and bias {errors['mbe_percent']:+.1f}%"
@@ -137,16 +147,56 @@ def _warn_of_doubts(name: str, sky: OpenSky, filled: float) -> None:
 
 
 def _leads(records: list[Record], region: tuple[np.ndarray, np.ndarray]) -> list[float]:
-    """A far station's mornings must still fall on the DEM's mornings."""
-    found = [(*nearest(*region, r.longitude, r.latitude), r) for r in records]
-    metres, _, closest = min(found, key=lambda one: one[0])
-    if metres > _FAR:
+    """For each station, the seconds that put its mornings on the DEM's mornings, if it is far."""
+    distances, leads = [], []
+    for record in records:
+        metres, dem_longitude = nearest(*region, record.longitude, record.latitude)
+        degrees_east = (dem_longitude - record.longitude + 180) % 360 - 180
+        distances.append(metres)
+        leads.append(240 * degrees_east if metres > _FAR else 0.0)  # 240 s to a degree
+    if min(distances) > _FAR:
+        closest = records[int(np.argmin(distances))]
         warn(
             f"{closest.name}, at longitude {closest.longitude:g} and latitude "
-            f"{closest.latitude:g}, lies {metres / 1000:,.0f} km from the DEM, so its weather may "
-            "not hold there: check its position (west and south are negative), or use a nearer one."
+            f"{closest.latitude:g}, lies {min(distances) / 1000:,.0f} km from the DEM, so its "
+            "weather may not hold there: check its position (west and south are negative), or use "
+            "a nearer one."
         )
-    return [240 * ((lon - r.longitude + 180) % 360 - 180) * (far > _FAR) for far, lon, r in found]
+    return leads
+
+
+class _Station(NamedTuple):
+    """A station on the days of a run. ``ratios`` are as in ``OpenSky``, and still have gaps."""
+
+    record: Record
+    view: View | None
+    own_days: OpenSky
+    calendar: Calendar
+    sun: Daylight
+    ratios: np.ndarray
+
+
+def _on_run_days(
+    record: Record, own_days: OpenSky, calendar: Calendar, sun: Daylight, mean_year: bool
+) -> np.ndarray:
+    if mean_year or record.typical:
+        return calendar.on(sun)
+    return sun.days.take(through_night(own_days.ratios, own_days.sun), own_days.sun.days)
+
+
+def _period(record: Record, mean_year: bool) -> str:
+    if record.typical:
+        return "a typical year"
+    return f"{'its mean year, from' if mean_year else 'measured'} {_span(record)}"
+
+
+def _shares_filled(
+    filled: dict[str, np.ndarray], sun: Daylight, wanted: np.ndarray
+) -> dict[str, float]:
+    """Of the daylight of the ``wanted`` days: by rule, and in total."""
+    whole = sun.horizontal[wanted].sum(dtype=float)
+    shares = {rule: float(ratio(sums[wanted].sum(), whole, 0.0)) for rule, sums in filled.items()}
+    return shares | {"total": sum(shares.values())}
 
 
 def weather_skies(
@@ -175,63 +225,61 @@ def weather_skies(
     """
     entries = list_stations(weather, options, lat, lon, crs)
     records = [_read(entry) for entry in entries]
-    weights = InverseDistance(*zip(*((r.longitude, r.latitude) for r in records), strict=True))
+    weights = InverseDistance(
+        tuple(record.longitude for record in records), tuple(record.latitude for record in records)
+    )
     leads, offset = _leads(records, region), hour_offset(records[0].longitude)
+    mean_year = years is None
     run = _run_days(years or (MEAN_YEAR,), offset)
     wanted = np.isin(run.dates, np.array(days or run.dates[_MARGIN:-_MARGIN], "datetime64[D]"))
 
-    measured, views, suns, calendars, known = [], [], [], [], []
+    stations = []
     for entry, record in zip(entries, records, strict=True):
         place = record.longitude, record.latitude
-        views.append(seen := view(*place) if options.station_horizon else None)
-        sun = Daylight(Days.around(record, offset), *place, seen, sun_model, solar_constant)
-        measured.append(open_sky(record, sun, seen.sky_view if seen else 1, albedo, entry.options))
-        suns.append(Daylight(run, *place, None, sun_model, solar_constant))
-        calendars.append(Calendar(measured[-1]))
-        if years is None or record.typical:
-            known.append(calendars[-1].on(suns[-1]))
-        else:
-            known.append(run.take(through_night(measured[-1].ratios, sun), sun.days))
-    if years is not None and not any(np.isfinite(ratios[wanted]).any() for ratios in known):
+        horizon = view(*place) if options.station_horizon else None
+        own_sun = Daylight(Days.around(record, offset), *place, horizon, sun_model, solar_constant)
+        sky_view = horizon.sky_view if horizon else 1
+        own_days = open_sky(record, own_sun, sky_view, albedo, entry.options)
+        calendar, sun = Calendar(own_days), Daylight(run, *place, None, sun_model, solar_constant)
+        ratios = _on_run_days(record, own_days, calendar, sun, mean_year)
+        stations.append(_Station(record, horizon, own_days, calendar, sun, ratios))
+    if not mean_year and not any(np.isfinite(one.ratios[wanted]).any() for one in stations):
         raise InputError(
             f"{records[0].name} runs from {_span(records[0])}, and has no reading in the days of "
             "this run: choose a `year` that it covers, or none for its mean year."
         )
 
-    skies, stations, notes = [], [], []
-    for k, (record, sky, sun) in enumerate(zip(records, measured, suns, strict=True)):
-        others = weights.others(k)
-        around = blend([known[j] for j in others], list(others.values())) if others else None
-        ratios, filled = fill(known[k], around, calendars[k], sun)
+    skies, descriptions, notes = [], [], []
+    for number, (record, horizon, own_days, calendar, sun, ratios) in enumerate(stations):
+        others = weights.others(number)
+        from_others, errors = None, None
+        if others:
+            from_others = blend([stations[k].ratios for k in others], list(others.values()))
+            errors = leave_one_out(number, [one.own_days for one in stations], weights, years)
+        ratios, filled = fill(ratios, from_others, calendar, sun)
         shortfall = (
             f"{record.name} runs from {_span(record)}, and gaps are filled only within "
             f"{SEASON_DAYS[-1]} days of a reading's date: give a `start` and `end` that it covers."
         )
-        if days and (np.isnan(ratios[:, 0]) & (sun.level > 0))[wanted].any():
+        if days and (np.isnan(ratios[:, 0]) & (sun.horizontal > 0))[wanted].any():
             raise InputError(shortfall)
-        whole = sun.level[wanted].sum(dtype=float)
-        shares = {
-            rule: float(ratio(sums[wanted].sum(), whole, 0.0)) for rule, sums in filled.items()
-        }
-        shares["total"] = sum(shares.values())
-        period = "its mean year, from" if years is None else "measured"
-        seen = views[k]
+        shares = _shares_filled(filled, sun, wanted)
         facts = record.describe() | {
-            "period": "a typical year" if record.typical else f"{period} {_span(record)}",
-            "split": sky.split,
-            "horizon_removed": seen is not None,
-            "sky_view": round(seen.sky_view, 4) if seen else 1.0,
-            "shaded_share": round(sky.shaded_share, 4),
+            "period": _period(record, mean_year),
+            "split": own_days.split,
+            "horizon_removed": horizon is not None,
+            "sky_view": round(horizon.sky_view, 4) if horizon else 1.0,
+            "shaded_share": round(own_days.shaded_share, 4),
             "filled": {rule: round(share, 6) for rule, share in shares.items()},
-            "leave_one_out": leave_one_out(k, measured, weights, years) if others else None,
+            "leave_one_out": errors,
             "sha256": hashlib.sha256(ratios.tobytes()).hexdigest(),
         }
-        _warn_of_doubts(record.name, sky, shares["total"])
-        function = _Measured(ratios, run, shortfall, leads[k])
+        _warn_of_doubts(record.name, own_days, shares["total"])
+        function = _Measured(ratios, run, shortfall, leads[number])
         skies.append(Sky("weather", function, uses_altitude=False))
-        stations.append(facts)
+        descriptions.append(facts)
         notes.append(_summary(record.name, facts, bool(others)))
-    if len(records) == 1 and years is not None and not record.typical:
+    if len(records) == 1 and not mean_year and not record.typical:
         skies.append(replace(skies[0], function=replace(function, ratios=smoothed(ratios, sun))))
-        return Weather(skies, NearAndFar(record.longitude, record.latitude), stations, notes)
-    return Weather(skies, weights, stations, notes)
+        return Weather(skies, NearAndFar(record.longitude, record.latitude), descriptions, notes)
+    return Weather(skies, weights, descriptions, notes)

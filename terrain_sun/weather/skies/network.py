@@ -28,16 +28,17 @@ class Entry(NamedTuple):
     name: str | None = None
 
 
-def _each(values: Any, flag: str, count: int) -> list[float | None]:
+def _each(values: Any, keyword: str, count: int) -> list[float | None]:
+    """One of an option's values for each of ``count`` files."""
     if values is None:
         return [None] * count
     try:
         numbers = np.array(values.split(",") if isinstance(values, str) else values, float).ravel()
     except (TypeError, ValueError):
-        raise OptionError(f"Cannot read {flag} {values}: give degrees, as in 46.78.") from None
+        raise OptionError(f"Cannot read `{keyword}` {values}: give degrees, as in 46.78.") from None
     if len(numbers) != count:
         raise OptionError(
-            f"{flag} has {len(numbers)} values for {count} `weather` files: give one for each "
+            f"`{keyword}` has {len(numbers)} values for {count} `weather` files: give one for each "
             "file, or give `weather` a table with the columns file, lon and lat."
         )
     return list(numbers.tolist())
@@ -62,9 +63,9 @@ def _positions(table: Table, path: Path, crs: Any) -> tuple[np.ndarray, np.ndarr
 
 def _listed(table: Table, path: Path, options: StationOptions, crs: Any) -> list[Entry]:
     """Without a column of files, a station's file is named after its id or its name."""
-
-    for line, odd in table.misfits.items():
-        raise InputError(f"Line {line} of {path.name} {misfit(odd, len(table.columns))}")
+    if table.misfits:
+        line, row_cells = next(iter(table.misfits.items()))
+        raise InputError(f"Line {line} of {path.name} {misfit(row_cells, len(table.columns))}")
 
     def cells(*names: str) -> list[str]:
         column = table.find(*names)
@@ -73,6 +74,7 @@ def _listed(table: Table, path: Path, options: StationOptions, crs: Any) -> list
     files, ids, names = cells("file", "path", "filename"), cells("id"), cells("name", "station")
     own = {option: cells(option) for option in _PER_STATION}
     beside = {file.stem.lower(): file for file in sorted(path.parent.glob("*.*")) if file != path}
+    # Of two files with one stem, the CSV is taken.
     beside |= {file.stem.lower(): file for file in path.parent.glob("*.csv") if file != path}
     entries, absent = [], []
     for row, (lon, lat) in enumerate(zip(*_positions(table, path, crs), strict=True)):
@@ -90,13 +92,11 @@ def _listed(table: Table, path: Path, options: StationOptions, crs: Any) -> list
         stated: dict[str, Any] = {key: column[row] for key, column in own.items() if column[row]}
         entries.append(Entry(source, replace(options, **stated), float(lat), float(lon), name))
     if absent:
-        message = (
-            f"No file beside {path.name} is named after {', '.join(absent)}"
-            f"{', which is left out' if entries else ''}: give its path in a column named file."
-        )
+        problem = f"No file beside {path.name} is named after {', '.join(absent)}"
+        remedy = "give its path in a column named file."
         if not entries:
-            raise InputError(message)
-        warn(message)
+            raise InputError(f"{problem}: {remedy}")
+        warn(f"{problem}, which is left out: {remedy}")
     return entries
 
 
@@ -109,16 +109,15 @@ def list_stations(
         raise OptionError("`weather` names no file: give a path, a list of paths or a DataFrame.")
     entries, files = [], []
     for source in sources:
-        if (
-            isinstance(source, pd.DataFrame)
-            or (table := station_table(Path(source), options)) is None
-        ):
+        is_frame = isinstance(source, pd.DataFrame)
+        table = None if is_frame else station_table(Path(source), options)
+        if table is None:
             files.append(source)
         else:
             entries += _listed(table, Path(source), options, crs)
     if not files and (lat is not None or lon is not None):
         raise OptionError("A table of stations holds their positions: leave out `lat` and `lon`.")
-    places = zip(
-        files, _each(lat, "`lat`", len(files)), _each(lon, "`lon`", len(files)), strict=True
-    )
-    return entries + [Entry(source, options, north, east) for source, north, east in places]
+    latitudes, longitudes = _each(lat, "lat", len(files)), _each(lon, "lon", len(files))
+    for source, latitude, longitude in zip(files, latitudes, longitudes, strict=True):
+        entries.append(Entry(source, options, latitude, longitude))
+    return entries

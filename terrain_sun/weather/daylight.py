@@ -1,4 +1,4 @@
-"""Whole days in slots of five minutes, and the sun over a station in each of them."""
+"""Whole days in bins of five minutes, and the sun over a station in each of them."""
 
 from __future__ import annotations
 
@@ -13,9 +13,9 @@ from terrain_sun.formulas._day import ratio
 from terrain_sun.sun.ephemeris import DAY, sun_at
 from terrain_sun.weather.record import Record
 
-SLOT = 300.0
-PER_DAY = 288
-_BLOCK = 1000 * PER_DAY
+BIN_SECONDS = 300.0  # the sun moves 1.25 degrees in this time
+BINS_PER_DAY = 288
+_BLOCK = 1000 * BINS_PER_DAY  # bins at a time, which bounds the memory of a long record
 
 
 class View(Protocol):
@@ -48,11 +48,12 @@ class Days:
 
     @property
     def origin(self) -> float:
+        """The first midnight, in UTC seconds since 1970."""
         return self.first * DAY - self.offset
 
     @property
     def edges(self) -> np.ndarray:
-        return self.origin + SLOT * np.arange(self.count * PER_DAY + 1)
+        return self.origin + BIN_SECONDS * np.arange(self.count * BINS_PER_DAY + 1)
 
     @property
     def dates(self) -> np.ndarray:
@@ -74,6 +75,7 @@ class Days:
 
 
 def hour_offset(longitude: float) -> float:
+    """The whole hours by which the sun is ahead of UTC at a longitude [s]."""
     return 3600.0 * round(longitude / 15)
 
 
@@ -92,12 +94,12 @@ def _positive_share(values: np.ndarray) -> np.ndarray:
 
 
 class Daylight:
-    """Arrays of (days, slots).
+    """Arrays of (days, bins).
 
     Attributes
     ----------
-    height : mean cosine of the zenith angle, counting night as 0.
-    up, lit : the share of the slot with the sun above 0 degrees, and of that above the terrain.
+    cos_zenith : mean cosine of the zenith angle, counting night as 0.
+    up, lit : the share of the bin with the sun above 0 degrees, and of that above the terrain.
     normal : extraterrestrial irradiance facing the sun [W/m2].
     """
 
@@ -110,37 +112,35 @@ class Daylight:
         sun_model: str = "spa",
         solar_constant: float = SOLAR_CONSTANT,
     ) -> None:
-        self.days, self.longitude, self.latitude, self.sun_model = (
-            days,
-            longitude,
-            latitude,
-            sun_model,
-        )
+        self.days, self.sun_model = days, sun_model
+        self.longitude, self.latitude = longitude, latitude
         edges = days.edges
-        out = np.ones((4, len(edges) - 1), np.float32)
-        for first in range(0, out.shape[1], _BLOCK):
-            utc, block = edges[first : first + _BLOCK + 1], out[:, first : first + _BLOCK]
-            elevation, azimuth, factor = sun_at(
+        arrays = np.ones((4, len(edges) - 1), np.float32)
+        for first in range(0, arrays.shape[1], _BLOCK):
+            utc = edges[first : first + _BLOCK + 1]
+            cos_zenith, up, normal, lit = arrays[:, first : first + _BLOCK]
+            elevation, azimuth, distance_factor = sun_at(
                 utc, longitude, latitude, sun_model, utc + days.offset
             )
             sine = np.sin(np.radians(elevation))
-            block[1] = _positive_share(sine)
-            block[0] = block[1] * (np.maximum(sine[:-1], 0) + np.maximum(sine[1:], 0)) / 2
-            block[2] = solar_constant * factor[:-1]
+            up[:] = _positive_share(sine)
+            cos_zenith[:] = up * (np.maximum(sine[:-1], 0) + np.maximum(sine[1:], 0)) / 2
+            normal[:] = solar_constant * distance_factor[:-1]
             if view is not None:
                 skyline = np.interp(azimuth, view.azimuth, view.elevation, period=360)
-                clear = _positive_share(elevation - np.maximum(skyline, 0))
-                block[3] = np.minimum(ratio(clear, block[1], 0.0), 1)
-        self.height, self.up, self.normal, self.lit = out.reshape(4, days.count, PER_DAY)
+                in_sight = _positive_share(elevation - np.maximum(skyline, 0))
+                lit[:] = np.minimum(ratio(in_sight, up, 0.0), 1)
+        by_day = arrays.reshape(4, days.count, BINS_PER_DAY)
+        self.cos_zenith, self.up, self.normal, self.lit = by_day
 
     @cached_property
-    def level(self) -> np.ndarray:
+    def horizontal(self) -> np.ndarray:
         """Extraterrestrial irradiance on level ground [W/m2]."""
-        return self.height * self.normal
+        return self.cos_zenith * self.normal
 
     @cached_property
     def _running(self) -> np.ndarray:
-        return np.concatenate([[0.0], np.cumsum(self.level, dtype=float) * SLOT])
+        return np.concatenate([[0.0], np.cumsum(self.horizontal, dtype=float) * BIN_SECONDS])
 
     def until(self, utc: np.ndarray) -> np.ndarray:
         """The running extraterrestrial sum on level ground [J/m2]."""
@@ -149,3 +149,9 @@ class Daylight:
     def mean(self, start: np.ndarray, end: np.ndarray) -> np.ndarray:
         """Mean extraterrestrial irradiance on level ground over intervals [W/m2]."""
         return np.maximum(self.until(end) - self.until(start), 0) / (end - start)
+
+    def sums(self, values: np.ndarray, start: np.ndarray, end: np.ndarray) -> np.ndarray:
+        """The sums of any array of (days, bins) over intervals, with bins cut at their ends."""
+        running = np.concatenate([[0.0], np.cumsum(values, dtype=float)])
+        edges = self.days.edges
+        return np.maximum(np.interp(end, edges, running) - np.interp(start, edges, running), 0)
