@@ -13,6 +13,7 @@ _SEARCHED = 50_000_000  # and up to so many are searched for one valid cell
 _PATCH, _PATCHES = 128, 5
 _EARTHLY = (-11_100, 9000)  # [m]
 _LOWEST_LAND = -450  # below the shore of the Dead Sea [m]
+_SEA_FLOOR_SHARE = 0.005  # of the cells; fewer may be spikes
 
 
 def spread(begin: int, end: int, size: int, count: int) -> list[tuple[int, int]]:
@@ -35,13 +36,15 @@ def sample(raster: Raster) -> np.ndarray:
     cells = whole.bottom * whole.right
     parts = [raster.read(window) for window in ([whole] if cells <= _WHOLE else patches(whole))]
     values = parts[0].ravel() if len(parts) == 1 else np.concatenate(parts, None)
-    if (void := np.isnan(values)).any():
+    void = np.isnan(values)
+    if void.any():
         values = values[~void]
     if values.size or cells > _SEARCHED:
         return values
     for window in whole.tiles(1024):
-        if (valid := ~np.isnan(part := raster.read(window))).any():
-            return part[valid]
+        part = raster.read(window)
+        if not np.isnan(part).all():
+            return part[~np.isnan(part)]
     raise InputError(
         f"{raster.name} has no valid cell, only nodata: check the file, `band` and `nodata`."
     )
@@ -52,6 +55,7 @@ def doubt_heights(raster: Raster, heights: np.ndarray, sea_level: float | None) 
         return
     name, coding = raster.name, raster.coding
     low, high = float(heights.min()), float(heights.max())
+    sunken = np.mean(heights < _LOWEST_LAND)
     if coding.picture:
         warn(f"{name} looks like a colour image, not a DEM: give a raster of heights.")
     elif _like_hillshade(raster, heights, low, high):
@@ -64,9 +68,9 @@ def doubt_heights(raster: Raster, heights: np.ndarray, sea_level: float | None) 
             f"{name} has heights from {low:.0f} to {high:.0f} m, beyond any on the Earth: if they "
             "are in feet or centimetres give `z_unit`, and for a fill value `nodata`."
         )
-    elif sea_level is None and (share := np.mean(heights < _LOWEST_LAND)) > 0.005:
+    elif sea_level is None and sunken > _SEA_FLOOR_SHARE:
         warn(
-            f"{name} seems to hold the sea floor ({share:.0%} of it is lower than any land, down "
+            f"{name} seems to hold the sea floor ({sunken:.0%} of it is lower than any land, down "
             f"to {low:.0f} m): give `sea_level=0` to put the water's surface there."
         )
     elif low == 0 and _zero_stands_apart(heights):
@@ -85,5 +89,6 @@ def _like_hillshade(raster: Raster, heights: np.ndarray, low: float, high: float
 
 
 def _zero_stands_apart(heights: np.ndarray) -> bool:
+    """Whether all other ground is high, and varied enough to be real terrain."""
     ground = heights[heights > 0]
     return bool(ground.size and ground.min() > 100 and len(np.unique(ground[:20_000])) > 50)

@@ -82,6 +82,7 @@ class Geometry:
         return radius * np.stack([up[0], up[1], up[2] * (1 - _EARTH.es)])
 
     def _frames(self, rows: np.ndarray, cols: np.ndarray) -> Frames:
+        # Steps are measured over 40 m, or over 40 cells where that is less.
         half = min(20 / self.nominal_size, 20.0)
         lon, lat = self._lonlat(rows, cols)
         z = local_axes(lon, lat)[2]
@@ -145,6 +146,10 @@ class Geometry:
         return out
 
     def _controls(self, begin: int, end: int, size: int) -> tuple[np.ndarray, np.ndarray]:
+        """The control points around some rows or columns, and where each cell lies among them.
+
+        That is (2, cells): the index of the point before it, and its share of the way to the next.
+        """
         cells = np.minimum(np.arange(begin, end), size - 1)
         first = cells[0] // self._control
         numbers = np.arange(first, cells[-1] // self._control + 2)
@@ -183,7 +188,7 @@ class Geometry:
     def period(self) -> int | None:
         """The number of columns after which the grid comes round the Earth, if it does."""
         t = self.grid.transform
-        if t.b or t.d or self.grid.width * self.nominal_size < 1e7:
+        if t.b or t.d or self.grid.width * self.nominal_size < 1e7:  # a quarter of the equator
             return None
         rows = np.array([0.25, 0.5])[:, None] * (self.grid.height - 1)
         with np.errstate(invalid="ignore"):

@@ -42,6 +42,15 @@ class Window(NamedTuple):
             min(self.right, other.right),
         )
 
+    def joined(self, other: Window) -> Window:
+        """The smallest window that holds both."""
+        return Window(
+            min(self.top, other.top),
+            max(self.bottom, other.bottom),
+            min(self.left, other.left),
+            max(self.right, other.right),
+        )
+
     def within(self, outer: Window) -> tuple[slice, slice]:
         """Index of this window in an array that holds ``outer``."""
         return (

@@ -39,10 +39,11 @@ def place(rows: np.ndarray, columns: np.ndarray, source: Grid, target: Grid) -> 
     On both sides whole numbers are the cells' centres.
     """
     x, y = np.broadcast_arrays(*source.xy(rows, columns))
-    if (change := transformer(source.crs.srs, target.crs.srs)) is not None:
+    change = transformer(source.crs.srs, target.crs.srs)
+    if change is not None:
         x, y = change.transform(x, y)
     x, y = (np.where(np.isfinite(v), v, np.nan) for v in (x, y))
-    if target.crs.is_geographic:
+    if target.crs.is_geographic:  # move by whole turns to the longitudes that the target uses
         turn = georef.full_turn(target.crs)
         middle = target.xy((target.height - 1) / 2, (target.width - 1) / 2)[0]
         x = x - turn * np.floor((x - middle) / turn + 0.5)
@@ -72,6 +73,6 @@ def shared_window(other: Grid, grid: Grid, limit: Window) -> Window:
     if not found.size:
         return Window(0, 0, 0, 0)
     # Where the other's outline leaves the limit, the true edge lies between two of our points.
-    margin = np.array(limit.shape) / 64 * (not inside(theirs, limit).all()) + 2
+    margin = 2 if inside(theirs, limit).all() else 2 + np.array(limit.shape) / 64
     low, high = np.floor(found.min(1) - margin), np.ceil(found.max(1) + margin) + 1
     return Window(int(low[0]), int(high[0]), int(low[1]), int(high[1])).overlap(limit)

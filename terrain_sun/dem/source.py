@@ -7,8 +7,8 @@ from typing import Any
 from terrain_sun.base.crs import parse_crs
 from terrain_sun.dem import checks, georef
 from terrain_sun.dem.heights import Dem
-from terrain_sun.dem.rasters.mosaic import open_raster
 from terrain_sun.dem.rasters.raster import Request
+from terrain_sun.dem.tiles.gather import open_raster
 from terrain_sun.options.dem import InputOptions
 
 __all__ = ["Dem", "open_source"]

@@ -1,1 +1,1 @@
-"""Opens files, tiles and arrays as rasters."""
+"""What files, arrays and mosaics have in common: stored numbers, and how they become heights."""

@@ -7,6 +7,7 @@ import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
 from functools import partial
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -18,8 +19,8 @@ from terrain_sun.base.errors import InputError
 from terrain_sun.dem import georef
 from terrain_sun.dem.grid import Grid, Window
 from terrain_sun.dem.rasters import axes
-from terrain_sun.dem.rasters.raster import Band, Coding, Request, choose_band
-from terrain_sun.dem.rasters.rasterfile import choose_variable, stamp
+from terrain_sun.dem.rasters.band import Band
+from terrain_sun.dem.rasters.raster import Coding, Request, choose_band, choose_variable
 
 _CACHE_BYTES = 160 << 20  # holds one dask chunk of the default size
 
@@ -48,11 +49,46 @@ def open_array(source: xr.DataArray | xr.Dataset, request: Request) -> ArrayBand
         chosen = choose_variable(grids_in(source), request.variable, "The Dataset")
         source = with_mapping(source, chosen)
     elif request.variable not in (None, source.name):
-        raise InputError("A DataArray has no variables: leave out variable.")
+        raise InputError("A DataArray has no variables: leave out `variable`.")
     return ArrayBand(source, request, "the DataArray")
 
 
+def _chunk_spans(sizes: tuple[int, ...], begin: int, end: int) -> list[tuple[int, int]]:
+    """The start and stop of each chunk that holds some of the cells from begin to end."""
+    edges = np.unique(np.cumsum((0, *sizes)))
+    edges = edges[edges.searchsorted(begin, "right") - 1 : edges.searchsorted(end) + 1]
+    return list(pairwise(edges.tolist()))
+
+
+def _coding(array: xr.DataArray, band: int, picture: bool) -> Coding:
+    """What the attributes of an array say of its numbers. ``band`` counts from 0."""
+    attrs, dtype = array.attrs, array.dtype
+
+    def of_band(value: Any) -> Any:
+        # rioxarray gives a value for each band where they differ.
+        values = np.ravel(value)
+        return values[band if len(values) > band else 0]
+
+    voids = []
+    for key in ("_FillValue", "missing_value", "nodata"):
+        voids += [float(value) for value in np.ravel(attrs.get(key, [])) if value is not None]
+    if dtype.kind == "i" and str(attrs.get("_Unsigned")).lower() == "true":
+        dtype = np.dtype(f"u{dtype.itemsize}")
+        voids = [value % 256**dtype.itemsize for value in voids]
+    return Coding(
+        dtype,
+        tuple(voids),
+        scale=float(of_band(attrs.get("scales", attrs.get("scale_factor", 1)))),
+        offset=float(of_band(attrs.get("offsets", attrs.get("add_offset", 0)))),
+        unit=str(of_band(attrs.get("units", ""))),
+        depths=str(attrs.get("positive")).lower() == "down",
+        picture=picture,
+    )
+
+
 class ArrayBand(Band):
+    """Dimensions other than y and x are counted through as bands."""
+
     def __init__(
         self, array: xr.DataArray, request: Request, name: str, paths: tuple[str, ...] = ()
     ) -> None:
@@ -71,36 +107,12 @@ class ArrayBand(Band):
         self._chunks = Cache(_CACHE_BYTES)
         cluster = sys.modules.get("distributed")
         self._persisted = bool(cluster and array.chunks and cluster.futures_of(array.data))
-
-        def attribute(key: str, default: Any = None) -> Any:
-            # rioxarray gives a value for each band where they differ.
-            values = np.ravel(array.attrs.get(plural.get(key, key), array.attrs.get(key, default)))
-            return values[band if len(values) > band else 0]
-
-        plural = {"scale_factor": "scales", "add_offset": "offsets"}
-        keys = [k for k in ("_FillValue", "missing_value", "nodata") if k in array.attrs]
-        voids = [float(v) for k in keys for v in np.ravel(array.attrs[k]) if v is not None]
-        self._dtype = array.dtype
-        if array.dtype.kind == "i" and str(array.attrs.get("_Unsigned")).lower() == "true":
-            self._dtype = np.dtype(f"u{array.dtype.itemsize}")
-            voids = [v % 256**array.dtype.itemsize for v in voids]
-        coding = Coding(
-            self._dtype,
-            tuple(voids),
-            float(attribute("scale_factor", 1)),
-            float(attribute("add_offset", 0)),
-            str(attribute("units", "")),
-            str(array.attrs.get("positive")).lower() == "down",
-            picture,
-        )
-        self.settle_coding(coding, request)
+        self.settle_coding(_coding(array, band, picture), request)
 
     def _values(self, window: Window) -> np.ndarray:
-        if isinstance(data := self._variable._data, np.ndarray):
-            return (data if self._variable.dims == self._dims else data.T)[
-                window.within(self.grid.window)
-            ]
         index = dict(zip(self._dims, window.within(self.grid.window), strict=True))
+        if not self._variable.chunks:
+            return self._variable.isel(index).transpose(*self._dims).values
         with self._scheduler() as get:
             return self._variable.isel(index).compute(scheduler=get).transpose(*self._dims).values
 
@@ -123,15 +135,12 @@ class ArrayBand(Band):
     def _from_chunks(self, window: Window) -> np.ndarray:
         """dask would make a whole chunk anew for each window of it."""
         sizes = [self._variable.chunksizes[dim] for dim in self._dims]
-        if max(sizes[0]) * max(sizes[1]) * self._dtype.itemsize > _CACHE_BYTES - 1024:
+        if max(sizes[0]) * max(sizes[1]) * self.coding.dtype.itemsize > _CACHE_BYTES - 1024:
             return self._values(window)
-        spans = []
-        for along, (begin, end) in zip(sizes, (window[:2], window[2:]), strict=True):
-            edges = np.unique(np.cumsum((0, *along)))
-            edges = edges[edges.searchsorted(begin, "right") - 1 : edges.searchsorted(end) + 1]
-            spans.append(list(zip(edges[:-1].tolist(), edges[1:].tolist(), strict=True)))
+        row_spans = _chunk_spans(sizes[0], window.top, window.bottom)
+        column_spans = _chunk_spans(sizes[1], window.left, window.right)
         out = np.empty(window.shape, self._variable.dtype)
-        for chunk in (Window(*rows, *columns) for rows in spans[0] for columns in spans[1]):
+        for chunk in (Window(*rows, *columns) for rows in row_spans for columns in column_spans):
             values = self._chunks.get(("chunk", chunk), partial(self._values, chunk))
             part = chunk.overlap(window)
             out[part.within(window)] = values[part.within(chunk)]
@@ -142,14 +151,12 @@ class ArrayBand(Band):
             values = self._from_chunks(window) if self._variable.chunks else self._values(window)
         except (OSError, RuntimeError) as error:
             raise self.unreadable(error) from error
-        return values.astype(self._dtype, copy=False), None
+        return values.astype(self.coding.dtype, copy=False), None
 
     def recipe(self) -> tuple[Any, ...]:
         return *super().recipe(), self._variable.dims == self._dims
 
     def fingerprint(self) -> str:
-        if self.paths:
-            return stamp(self.paths)
         if self._variable.chunks:
             return str(self._variable.data.name)
         digest = hashlib.sha256()

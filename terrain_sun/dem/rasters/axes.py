@@ -49,10 +49,10 @@ def _mapping(array: xr.DataArray) -> dict[Any, Any]:
     for name in (*names, "spatial_ref", "crs"):
         if name in array.coords:
             return array.coords[name].attrs
-    marked = (
-        c.attrs for c in array.coords.values() if {"crs_wkt", "grid_mapping_name"} & {*c.attrs}
-    )
-    return next(marked, {})
+    for coordinate in array.coords.values():
+        if "crs_wkt" in coordinate.attrs or "grid_mapping_name" in coordinate.attrs:
+            return coordinate.attrs
+    return {}
 
 
 def crs_of(array: xr.DataArray, dims: tuple[Any, Any]) -> CRS | None:
@@ -116,8 +116,8 @@ def _axis(
 ) -> tuple[float, float] | None:
     """The first edge and the step of evenly spaced centres; None for a lone one of unknown size."""
     values, places = centres.astype(float), np.arange(len(centres)) + 0.5
-    single = bool((values.astype(np.float32) == values).all())
-    noise = float(np.spacing(np.abs(values).max().astype(np.float32 if single else float)))
+    precision = np.float32 if (values.astype(np.float32) == values).all() else np.float64
+    noise = float(np.spacing(np.abs(values).max().astype(precision)))
     if len(values) > 1:
         step = (values[-1] - values[0]) / (len(values) - 1)
     elif stored is None:
@@ -151,8 +151,10 @@ def _candidates(
         size = stored[1] * round(step / stored[1])
         halves = round(2 * (first - size / 2 - stored[0]) / stored[1])
         found.append((stored[0] + stored[1] * halves / 2, size))
-    seconds = float(f"{step * 3600:.2g}") / 3600
-    sizes = float(f"{step:.2g}"), seconds, 1 / (round(1 / step) or 1), float(f"{step:.5g}")
+    whole_arc_seconds = float(f"{step * 3600:.2g}") / 3600
+    unit_fraction = 1 / (round(1 / step) or 1)
+    sizes = float(f"{step:.2g}"), whole_arc_seconds, unit_fraction, float(f"{step:.5g}")
+    # First with a centre or an edge on a multiple of the step, then wherever the first one lies.
     found += [(round(2 * first / size - 1) * size / 2, size) for size in sizes]
     return found + [(first - size / 2, size) for size in (*sizes, step)]
 

@@ -12,6 +12,11 @@ def unit_of_size(metres: float) -> str:
     return min(METRES_PER, key=lambda unit: abs(METRES_PER[unit] / metres - 1))
 
 
+def units_differ(a: str, b: str) -> bool:
+    """The foot and the US survey foot, two parts in a million apart, do not."""
+    return abs(METRES_PER[a] / METRES_PER[b] - 1) > 1e-4
+
+
 def vertical_axis(crs: CRS) -> tuple[str | None, bool]:
     """The unit of a CRS's third axis, if it has one, and whether that axis counts depths."""
     for axis in crs.axis_info:

@@ -33,11 +33,13 @@ class Area:
     def mask(self, window: Window) -> np.ndarray:
         """Which cells are inside. A centre on the outline is."""
         top, bottom, left, right = window
+        # A little wider than the cells' centres, so that a single row has an area too.
         box = shapely.box(left - 0.25, top - 0.25, right - 0.75, bottom - 0.75)
         with _lock:
             shapely.prepare(self.shape)
-            if (whole := self.shape.covers(box)) or not self.shape.intersects(box):
-                return np.full(window.shape, whole)
+            covered = self.shape.covers(box)
+            if covered or not self.shape.intersects(box):
+                return np.full(window.shape, covered)
             rows, columns = np.arange(top, bottom)[:, None], np.arange(left, right)
             return shapely.intersects_xy(self.shape, columns, rows)
 

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import os
 import re
-import warnings
 from pathlib import Path
 from typing import Any
 
@@ -16,7 +15,7 @@ from shapely.errors import ShapelyError
 from shapely.geometry import shape
 
 from terrain_sun.base.crs import parse_crs
-from terrain_sun.base.errors import InputError, OptionError
+from terrain_sun.base.errors import InputError, OptionError, ignoring
 from terrain_sun.dem import georef, placing
 from terrain_sun.dem.grid import Grid
 
@@ -25,6 +24,8 @@ _WGS84 = CRS.from_epsg(4326)
 _NUMBER = r"\s*([-+]?(?:\d+\.?\d*|\.\d+)(?:e[-+]?\d+)?)\s*"
 _BOX = re.compile(r"[(\[]?" + "[,; ]".join([_NUMBER] * 4) + r"[)\]]?(?:[,;@ ]\s*(.+))?", re.I)
 _NAME_FIELDS = ("name", "name.*|.*_name|label|title|zone", "id", ".*_id|code")
+_MAY_HOLD_POLYGONS = "Polygon|Surface|Unknown"
+_HARMLESS = "Several features with id|Non closed ring|organizePolygons|.*winding order"  # from GDAL
 _PIECES = 256  # of a shape's outline, so that it bends as it should in another CRS
 
 
@@ -34,11 +35,13 @@ def read_polygons(source: Any, grid: Grid, flag: str = "`zones`") -> Named:
     ``source`` is a box, a vector file (``FILE:LAYER`` picks a layer), a shapely geometry, or an
     object with ``__geo_interface__``.
     """
-    if (box := _box(source, flag)) is not None:
+    box = _box(source, flag)
+    if box is not None:
         return [("1", _placed_box(*box, grid, flag))]
     is_file = isinstance(source, str | os.PathLike)
     named, crs = _from_file(os.fspath(source), flag) if is_file else _from_object(source, flag)
-    named = [(name, whole) for name, part in named if not (whole := _polygons(part)).is_empty]
+    named = [(name, _polygons(geometry)) for name, geometry in named]
+    named = [(name, geometry) for name, geometry in named if not geometry.is_empty]
     if not named:
         raise InputError(f"{flag} holds no polygon: give polygons, not points or lines, or a box.")
     if crs is not None and crs.is_geographic and not _may_be_degrees([s for _, s in named]):
@@ -89,11 +92,9 @@ def _from_file(text: str, flag: str) -> tuple[Named, CRS | None]:
     if not path.exists():
         raise InputError(f"There is no file {text!r} for {flag}: check the path.")
     try:
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore")  # of fields and measures, which are not needed
-            layers = [
-                n for n, kind in pyogrio.list_layers(path) if re.search("Pol|Unk|Surf", str(kind))
-            ]
+        with ignoring(UserWarning, "Measured"), ignoring(RuntimeWarning, _HARMLESS):
+            kinds = pyogrio.list_layers(path)
+            layers = [name for name, kind in kinds if re.search(_MAY_HOLD_POLYGONS, str(kind))]
             if layer is None and len(layers) > 1:
                 raise InputError(
                     f"{path.name} holds the layers {', '.join(layers)}: choose one, as in "
@@ -158,20 +159,23 @@ def _placed(shapes: list[Any], crs: CRS | None, grid: Grid, flag: str) -> list[A
     readings = [crs or grid.crs]
     if crs is None and not grid.crs.is_geographic and _may_be_degrees(shapes):
         readings.append(_WGS84)
-    options = [_moved(shapes, reading, grid) for reading in readings]
-    options = [o for o in options if shapely.area(shapely.intersection(o, outline(grid))).any()]
-    if len(options) > 1:
+    on_grid = []
+    for reading in readings:
+        moved = _moved(shapes, reading, grid)
+        if shapely.area(shapely.intersection(moved, outline(grid))).any():
+            on_grid.append(moved)
+    if len(on_grid) > 1:
         raise OptionError(
             f"{flag} meets the DEM both in degrees and in the DEM's own CRS: name its CRS, as in "
             "W,S,E,N,EPSG:4326 for a box."
         )
-    if not options:
+    if not on_grid:
         box = ",".join(f"{edge:.8g}" for edge in outline(grid).bounds)
         raise InputError(
             f"{flag} lies outside the DEM, which spans {box} in {grid.crs.name}: check the order "
             "(west, south, east, north) and the CRS, which a box may name as W,S,E,N,EPSG:4326."
         )
-    return options[0]
+    return on_grid[0]
 
 
 def _moved(shapes: list[Any], crs: CRS, grid: Grid) -> list[Any]:
@@ -203,14 +207,16 @@ def _surroundings(grid: Grid, crs: CRS) -> Any:
     """A box round the grid in degrees. Far from it, the grid's CRS may not hold."""
     if not crs.is_geographic:
         return None
-    if (back := placing.transformer(grid.crs.srs, crs.srs)) is None:
+    back = placing.transformer(grid.crs.srs, crs.srs)
+    if back is None:
         return outline(grid)
     left, bottom, right, top = outline(grid).bounds
     west, south, east, north = back.transform_bounds(left, bottom, right, top, densify_pts=101)
     if not np.isfinite([west, south, east, north]).all():
         return None
     turn = georef.full_turn(crs)
-    east += turn * (east < west)
+    if east < west:
+        east += turn
     margin = min((east - west + north - south) / 20, max(turn - east + west, 0) / 2)
     return shapely.box(
         west - margin, south - (north - south) / 20, east + margin, north + (north - south) / 20

@@ -19,8 +19,8 @@ from numpy.testing import assert_allclose, assert_array_equal
 from rasterio.env import get_gdal_config
 
 from terrain_sun.base.errors import InputError, TerrainSunWarning
+from terrain_sun.dem.files import fileband, handles
 from terrain_sun.dem.grid import Window
-from terrain_sun.dem.rasters import handles, rasterfile
 
 FEET = Affine(100, 0, 6_457_300, 0, -100, 1_971_300)
 
@@ -135,7 +135,7 @@ def test_netcdf_variables(tmp_path):
     cube(bed=(("lat", "lon"), hills(seed=1)[::-1])).to_netcdf(tmp_path / "a.nc")
     assert_array_equal(heights(tmp_path / "a.nc", variable="bed"), hills(seed=1))
     for variable in (None, "ice"):
-        with pytest.raises(InputError, match="`variable` z, bed"):
+        with pytest.raises(InputError, match="z, bed: choose one with `variable`"):
             opened(tmp_path / "a.nc", variable=variable)
 
 
@@ -158,7 +158,7 @@ def test_fingerprint_follows_sources_and_sidecars(tmp_path):
 
 
 def test_threads_decode_striped_rows_once(tmp_path, monkeypatch):
-    monkeypatch.setattr(rasterfile, "_SPILL_BYTES", 0)
+    monkeypatch.setattr(fileband, "_SPILL_BYTES", 0)
     decoded, plain = [], handles.Handle._numbers
     monkeypatch.setattr(handles.Handle, "_numbers", lambda h, w: decoded.append(w) or plain(h, w))
     ground, limit = hills(600, 1900), get_gdal_config("GDAL_CACHEMAX")
@@ -169,6 +169,13 @@ def test_threads_decode_striped_rows_once(tmp_path, monkeypatch):
             assert_array_equal(values, ground[window.within(dem.grid.window)])
     assert sum(np.prod(window.shape) for window in decoded) == ground.size
     assert get_gdal_config("GDAL_CACHEMAX") == limit
+
+
+def test_errors_that_rasterio_does_not_wrap_are_known(tmp_path, monkeypatch):
+    with pytest.raises(handles.GDAL_ERRORS):
+        rasterio.shutil.copy(tmp_path / "missing.tif", tmp_path / "b.tif")
+    monkeypatch.setitem(sys.modules, "rasterio._err", None)
+    assert handles._bare_gdal_error() is rasterio.errors.RasterioError
 
 
 def test_a_plain_file_needs_no_heavy_import(tmp_path):

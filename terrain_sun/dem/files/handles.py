@@ -3,61 +3,61 @@
 from __future__ import annotations
 
 import os
-import tempfile
 import threading
-import warnings
 import weakref
 from collections import OrderedDict
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
-from typing import IO, Any
+from typing import Any
 
 import numpy as np
 import rasterio
-from rasterio._err import CPLE_BaseError
 from rasterio.env import get_gdal_config, set_gdal_config
 from rasterio.errors import NotGeoreferencedWarning, RasterioError
 
+from terrain_sun.base.errors import ignoring
+from terrain_sun.dem.files.scratch import Blocks, Scratch
 from terrain_sun.dem.grid import Window
 
-GDAL_ERRORS = (RasterioError, CPLE_BaseError, OSError, UnicodeError)
+
+def _bare_gdal_error() -> type[Exception]:
+    """rasterio lets some of GDAL's errors through unwrapped, and has no public name for them."""
+    try:
+        from rasterio._err import CPLE_BaseError
+    except ImportError:
+        return RasterioError
+    return CPLE_BaseError
+
+
+GDAL_ERRORS = (RasterioError, _bare_gdal_error(), OSError, UnicodeError)
 CACHE_BYTES = 64 << 20
-_MOST_OPEN = 48
-_SPILL = 256  # side of the blocks of a scratch copy
+_MOST_OPEN = 48  # well within the 256 open files that macOS allows by default
 _lock = threading.RLock()
-_open: OrderedDict[int, weakref.ref[Handle]] = OrderedDict()
-_caps: list[int] = []
+_open_handles: OrderedDict[int, weakref.ref[Handle]] = OrderedDict()  # the last used comes last
+_users_limits: list[int] = []  # GDAL's cache limit as it was, once for each thread inside gdal()
 
 
 @contextmanager
 def gdal() -> Iterator[None]:
     """GDAL's cache limit belongs to the process, so the last thread to leave puts it back."""
     with _lock:
-        _caps.append(_caps[0] if _caps else int(get_gdal_config("GDAL_CACHEMAX")))
+        limit = _users_limits[0] if _users_limits else int(get_gdal_config("GDAL_CACHEMAX"))
+        _users_limits.append(limit)
         if "GDAL_CACHEMAX" not in os.environ:
-            set_gdal_config("GDAL_CACHEMAX", min(_caps[0], CACHE_BYTES))
+            set_gdal_config("GDAL_CACHEMAX", min(limit, CACHE_BYTES))
     try:
         with rasterio.Env(GTIFF_REPORT_COMPD_CS=True):
             yield
     finally:
         with _lock:
-            before = _caps.pop()
-            if not _caps:
-                set_gdal_config("GDAL_CACHEMAX", before)
+            _users_limits.pop()
+            if not _users_limits:
+                set_gdal_config("GDAL_CACHEMAX", limit)
 
 
 def open_dataset(address: str) -> Any:
-    # The lock keeps threads from restoring each other's warning filters.
-    with _lock, warnings.catch_warnings():
-        warnings.simplefilter("ignore", NotGeoreferencedWarning)
+    with ignoring(NotGeoreferencedWarning):  # such a file is refused later, with the remedy
         return rasterio.open(address)
-
-
-def reason(error: BaseException) -> str:
-    """GDAL's own words for a failure, on one line."""
-    while error.__cause__ is not None:
-        error = error.__cause__
-    return " ".join(str(error).split()).rstrip(".")[-160:]
 
 
 class Handle:
@@ -72,8 +72,7 @@ class Handle:
         self._lock = threading.Lock()
         self._dataset: Any = None
         self._process = os.getpid()
-        self._scratch: IO[bytes] | None = None
-        self._places: dict[Window, int] = {}
+        self._blocks: Blocks | None = None
 
     def __reduce__(self) -> tuple[Any, ...]:
         return Handle, (self.address, self.band, self.masked, self.spill)
@@ -82,11 +81,10 @@ class Handle:
         self._close()
 
     def _close(self) -> None:
-        for held in (self._dataset, self._scratch):
-            if held is not None:
-                with suppress(OSError):
-                    held.close()
-        self._dataset, self._scratch, self._places = None, None, {}
+        if self._dataset is not None:
+            with suppress(OSError):
+                self._dataset.close()
+        self._dataset = self._blocks = None
 
     def adopt(self, dataset: Any) -> None:
         """Keep a dataset that is open already: some formats parse the whole file to open."""
@@ -94,16 +92,18 @@ class Handle:
         self._touch()
 
     def _touch(self) -> None:
+        """Note this handle as just used, and close those that have been idle the longest."""
         with _lock:
-            _open[id(self)] = weakref.ref(self)
-            _open.move_to_end(id(self))
-            for key in list(_open)[:-_MOST_OPEN]:
-                if (old := _open[key]()) is None:
-                    del _open[key]
+            _open_handles[id(self)] = weakref.ref(self)
+            _open_handles.move_to_end(id(self))
+            for key in list(_open_handles)[:-_MOST_OPEN]:
+                old = _open_handles[key]()
+                if old is None:
+                    del _open_handles[key]
                 elif old._lock.acquire(blocking=False):
                     old._close()
                     old._lock.release()
-                    del _open[key]
+                    del _open_handles[key]
 
     def read(self, window: Window) -> tuple[np.ndarray, np.ndarray | None]:
         with self._lock, gdal():
@@ -129,26 +129,11 @@ class Handle:
         return self._dataset.read_masks(self.band, window=(window[:2], window[2:])) == 0
 
     def _from_scratch(self, window: Window) -> np.ndarray:
-        if self._scratch is None:
-            self._scratch = tempfile.TemporaryFile()  # noqa: SIM115 - closed with the dataset
-        scratch, whole = self._scratch, Window(0, self._dataset.height, 0, self._dataset.width)
-        out = np.empty(window.shape, self._dataset.dtypes[self.band - 1])
-        aligned = Window(
-            *(
-                edge + (-edge % _SPILL if k % 2 else -(edge % _SPILL))
-                for k, edge in enumerate(window)
-            )
-        )
-        for block in aligned.overlap(whole).tiles(_SPILL):
-            if block not in self._places:
-                rows = block._replace(left=0, right=whole.right)
-                numbers = self._numbers(rows)
-                for part in rows.tiles(_SPILL):
-                    self._places[part] = scratch.seek(0, os.SEEK_END)
-                    scratch.write(numbers[part.within(rows)].tobytes())
-            scratch.seek(self._places[block])
-            data = scratch.read(out.itemsize * block.shape[0] * block.shape[1])
-            part = block.overlap(window)
-            found = np.frombuffer(data, out.dtype).reshape(block.shape)
-            out[part.within(window)] = found[part.within(block)]
-        return out
+        if self._blocks is None:
+            whole = Window(0, self._dataset.height, 0, self._dataset.width)
+            self._blocks = Blocks(Scratch(), whole, np.dtype(self._dataset.dtypes[self.band - 1]))
+        for block in self._blocks.under(window):
+            if block not in self._blocks:
+                rows = Window(block.top, block.bottom, 0, self._dataset.width)
+                self._blocks.put(rows, self._numbers(rows))
+        return self._blocks.read(window)

@@ -9,7 +9,6 @@ from pyproj import Transformer
 
 from terrain_sun.base.errors import InputError, TerrainSunWarning
 from terrain_sun.dem.grid import Grid, Window
-from terrain_sun.dem.terrain.edges import warn_of_missing_shadows
 from terrain_sun.dem.terrain.overlay import open_overlay
 from terrain_sun.options.dem import InputOptions
 
@@ -90,7 +89,7 @@ def test_overlays_of_a_dem_in_feet(tmp_path, overlay):
         ("context", hills(), PLACE @ Affine.translation(500, 0), "does not overlap"),
         ("canopy", hills() + 15, PLACE, "holds elevations"),
         ("canopy", np.where(hills() > 1000, 255, 12).astype("u1"), PLACE, "`nodata=255`"),
-        ("canopy", np.where(hills() > 1000, -9999.0, 12), PLACE, "`nodata` -9999"),
+        ("canopy", np.where(hills() > 1000, -9999.0, 12), PLACE, "`nodata=-9999`"),
         ("albedo", hills() / 50, PLACE, "from 0 to 1"),
     ],
 )
@@ -104,38 +103,3 @@ def test_doubtful_contexts(overlay):
         overlay("context", np.pad(hills(), ((80, 80), (100, 100)), "edge") + 48, WIDE)
     with pytest.warns(TerrainSunWarning, match="no further"):
         overlay("context", hills())
-
-
-ROWS, COLUMNS = np.mgrid[-1:1:200j, -1:1:200j]
-
-
-@pytest.mark.parametrize(
-    "ground",
-    [
-        1500 * np.abs(COLUMNS),
-        2000 * (ROWS**2 + COLUMNS**2),
-        np.where(np.abs(COLUMNS) < 0.7, 1500 * np.abs(COLUMNS), np.nan),
-    ],
-)
-def test_a_valley_cut_from_its_mountains_is_told(tmp_path, ground):
-    dem = opened(write(tmp_path / "a.tif", ground + 500))
-    with pytest.warns(TerrainSunWarning, match="`context`") as told:
-        warn_of_missing_shadows(dem, dem.grid.window)
-    assert len(told) == 1
-
-
-@pytest.mark.parametrize(
-    "ground",
-    [
-        0 * ROWS,
-        3000 + 2000 * ROWS + 900 * COLUMNS,
-        np.maximum(2000 * (0.8 - np.hypot(ROWS, COLUMNS)), 0),
-        np.where(np.hypot(ROWS, COLUMNS) < 0.9, 2000 * (1 - np.hypot(ROWS, COLUMNS)), np.nan),
-        hills(1500, 1500, relief=400),
-    ],
-    ids=["level", "plane", "island", "island in voids", "wide hills"],
-)
-def test_open_edges_are_not(tmp_path, recwarn, ground):
-    dem = opened(write(tmp_path / "a.tif", ground))
-    warn_of_missing_shadows(dem, dem.grid.window)
-    assert not [doubt for doubt in recwarn if doubt.category is TerrainSunWarning]

@@ -7,13 +7,21 @@ from pathlib import Path
 import xarray as xr
 from netCDF4 import default_fillvals
 
+from terrain_sun.dem.files.fileband import refuse_short
+from terrain_sun.dem.files.stamps import stamp
 from terrain_sun.dem.rasters.arrayband import ArrayBand, find_dims, grids_in, with_mapping
 from terrain_sun.dem.rasters.axes import INDEX_NAMES
-from terrain_sun.dem.rasters.raster import Request
-from terrain_sun.dem.rasters.rasterfile import choose_variable, refuse_short
+from terrain_sun.dem.rasters.raster import Request, choose_variable
 
 
-def open_cube(path: str, engine: str, request: Request) -> ArrayBand | None:
+class CubeBand(ArrayBand):
+    """An array that is still in its file."""
+
+    def fingerprint(self) -> str:
+        return stamp(self.paths)
+
+
+def open_cube(path: str, engine: str, request: Request) -> CubeBand | None:
     """North-up, as GDAL shows it. None where the file has no grid with named axes."""
     name = Path(path).name
     try:
@@ -26,8 +34,9 @@ def open_cube(path: str, engine: str, request: Request) -> ArrayBand | None:
         dataset = dataset.assign_coords(
             xr.decode_cf(dataset.coords.to_dataset(), decode_times=False).coords
         )
-        helpers = {w for v in dataset.values() for w in str(v.attrs.get("coordinates")).split()}
-        grids = [grid for grid in grids_in(dataset) if grid not in helpers]
+        # Longitudes and latitudes of every cell look like grids, but another variable names them.
+        coordinates = " ".join(str(v.attrs.get("coordinates")) for v in dataset.values()).split()
+        grids = [grid for grid in grids_in(dataset) if grid not in coordinates]
         if not grids:
             return None
         array = with_mapping(dataset, choose_variable(grids, request.variable, name))
@@ -37,7 +46,7 @@ def open_cube(path: str, engine: str, request: Request) -> ArrayBand | None:
         mapped = y in array.coords and array[y].attrs.get("long_name") != INDEX_NAMES["y"]
         if mapped and array[y].size > 1 and array[y][0] < array[y][-1]:
             array = array.isel({y: slice(None, None, -1)})
-        return ArrayBand(array, request, name, (path,))
+        return CubeBand(array, request, name, (path,))
 
 
 def _is_classic(path: Path) -> bool:

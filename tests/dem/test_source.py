@@ -32,7 +32,7 @@ def test_an_undeclared_fill_is_named_and_the_flag_settles_it(tmp_path, fill, dty
     ground = hills().astype(dtype)
     ground[7, 9] = fill
     file = write(tmp_path / "a.tif", ground)
-    advice = refusal(file).split("give `nodata` ")[1].rstrip(".")
+    advice = refusal(file).split("give `nodata=")[1].rstrip("`.")
     assert float(advice) == pytest.approx(fill, rel=1e-6)
     assert np.argwhere(np.isnan(heights(file, nodata=advice))).tolist() == [[7, 9]]
 
@@ -41,7 +41,7 @@ def test_fills_beside_a_declared_one_and_under_a_scale(tmp_path):
     ground = hills().astype("i2")
     ground[0, :3] = -32768, -9999, 32767
     file = write(tmp_path / "a.tif", ground, nodata=-32768, about={"scales": [0.01]})
-    assert "`nodata` -9999,32767" in refusal(file, nodata=-9999)
+    assert "`nodata=[-9999, 32767]`" in refusal(file, nodata=-9999)
     assert np.isnan(heights(file, nodata="-9999,32767")).sum() == 3
 
 
@@ -49,14 +49,14 @@ def test_a_fill_that_resampling_smeared(tmp_path):
     ground = hills()
     ground[:, :5] = -9999
     ground[:, 5] = np.linspace(-9900, 900, 40)
-    assert "`nodata` -9999" in refusal(write(tmp_path / "a.tif", ground))
+    assert "`nodata=-9999`" in refusal(write(tmp_path / "a.tif", ground))
 
 
 def test_a_fill_that_the_sample_misses_is_met_in_reading(tmp_path):
     ground = np.full((1500, 1500), 700, "i2")
     ground[200, 200] = -9999
     dem = opened(write(tmp_path / "a.tif", ground))
-    with pytest.raises(InputError, match="`nodata` -9999"):
+    with pytest.raises(InputError, match="`nodata=-9999`"):
         dem.read(Window(0, 256, 0, 256))
 
 

@@ -1,99 +1,21 @@
-"""Tiles, or a folder of them, as one raster."""
+"""Tiles as one raster."""
 
 from __future__ import annotations
 
 import hashlib
-import os
-import warnings
-from contextlib import suppress
-from pathlib import Path
-from typing import Any, get_args
+from typing import Any
 
 import numpy as np
-import rasterio
 from affine import Affine
 
-from terrain_sun.base.errors import InputError, TerrainSunWarning, warn
+from terrain_sun.base.errors import InputError
 from terrain_sun.dem import georef
 from terrain_sun.dem.grid import Grid, Window
-from terrain_sun.dem.rasters.raster import Band, Raster, Request
-from terrain_sun.dem.rasters.rasterfile import SUFFIXES, is_gdal_address, open_file
-from terrain_sun.options.names import LayerName
-from terrain_sun.options.time import PERIODS
+from terrain_sun.dem.rasters.band import Band
+from terrain_sun.dem.rasters.raster import Raster
 
 _SLACK = 0.05  # how far a tile's cells may lie from the common lattice [cells]
 _MOST_COMPARED = 8
-
-
-def open_raster(source: Any, request: Request) -> Raster:
-    """A path, a folder, a list of either, or a DataArray."""
-    if hasattr(source, "dims"):
-        from terrain_sun.dem.rasters.arrayband import open_array
-
-        return open_array(source, request)
-    given = [source] if isinstance(source, str | os.PathLike) else source
-    if hasattr(given, "shape") or not hasattr(given, "__iter__"):
-        given = [given]
-    files = sorted({file for item in given for file in _files(item)})
-    if not files:
-        raise InputError("No raster was given: name a file, several tiles or a folder.")
-    tiles = [open_file(files[0], request)]
-    with warnings.catch_warnings(record=True) as caught:
-        warnings.simplefilter("always", TerrainSunWarning)
-        tiles += [open_file(file, request) for file in files[1:]]
-    if doubts := [doubt for doubt in caught if doubt.category is TerrainSunWarning]:
-        more = f" (There are {len(doubts) - 1} more such doubts.)" if doubts[1:] else ""
-        warn(f"{doubts[0].message}{more}")
-    return tiles[0] if len(tiles) == 1 else Mosaic(tiles)
-
-
-def _files(item: Any) -> list[str]:
-    if not isinstance(item, str | os.PathLike):
-        raise InputError(
-            f"A {type(item).__name__} is no raster with a place on the Earth: give a path, a "
-            "list of paths, or an xarray DataArray with coordinates."
-        )
-    if is_gdal_address(text := os.fspath(item)):
-        return [text]
-    path = Path(os.path.abspath(Path(text).expanduser()))  # noqa: PTH100 - links keep their names
-    if not text or not os.path.exists(path):  # noqa: PTH110 - False on any error
-        raise InputError(f"There is no file {text!r}: check the path.")
-    if not os.access(path, os.R_OK):
-        raise InputError(f"Cannot read {text}: permission is denied, so change its permissions.")
-    if not path.is_dir() or _is_dataset(path):
-        return [str(path)]
-    found = _in_folder(path)
-    if not found:
-        raise InputError(f"The folder {text} holds no DEM: name the raster files themselves.")
-    return [str(file) for file in found]
-
-
-def _is_dataset(folder: Path) -> bool:
-    return folder.suffix == ".zarr" or (folder / "hdr.adf").exists()
-
-
-def _in_folder(folder: Path) -> list[Path]:
-    """The rasters in a folder or, where it has none, in the folders below it."""
-    entries = sorted(p for p in folder.iterdir() if not p.name.startswith(".") and not _is_map(p))
-    files = [p for p in entries if p.suffix.lower() in SUFFIXES and p.is_file()]
-    # A VRT beside its tiles, or an archive beside its contents, only repeats them.
-    archives = {p for p in files if p.suffix.lower() in (".zip", ".gz")}
-    plain = [p for p in files if p.suffix.lower() != ".vrt" and p not in archives]
-    unpacked = {p.name.split(".")[0] for p in plain}
-    tiles = plain + [p for p in archives if p.name.split(".")[0] not in unpacked]
-    below = [p for p in entries if p.is_dir() and not p.is_symlink()]
-    below = [p for p in below if not (p / "run.json").exists()]
-    return tiles or files or [f for p in below for f in ([p] if _is_dataset(p) else _in_folder(p))]
-
-
-def _is_map(path: Path) -> bool:
-    """Whether a file is a result of this program, by its name or, for a shadow, by its tags."""
-    if path.suffix.lower() in (".tif", ".tiff") and path.with_suffix(".qml").exists():
-        with suppress(OSError), rasterio.open(path) as file:
-            if file.tags().get("software", "").startswith("terrain-sun"):
-                return True
-    layer, _, period = path.stem.rpartition("_")
-    return (layer if period in PERIODS else path.stem) in get_args(LayerName)
 
 
 class Mosaic(Raster):

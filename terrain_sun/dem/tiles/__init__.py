@@ -1,0 +1,1 @@
+"""Finds the tiles in lists, folders and archives, and joins them into one raster."""
