@@ -29,6 +29,7 @@ from terrain_sun.formulas.profiles import (
     profile_kaplanis,
     profile_liu_jordan,
 )
+from terrain_sun.formulas.spread import daily_clearness_bendt
 from terrain_sun.formulas.sunshine import (
     clearness_angstrom_prescott,
     clearness_glover_mcculloch,
@@ -48,6 +49,7 @@ __all__ = [
     "clearness_rietveld",
     "clearness_tiwari",
     "daily_beam_ratio",
+    "daily_clearness_bendt",
     "daily_diffuse_collares_pereira_rabl",
     "daily_extraterrestrial",
     "day_length",

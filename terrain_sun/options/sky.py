@@ -16,7 +16,7 @@ Climate = Literal[
 ]
 SunshineUnits = Literal["h/day", "h/month", "fraction", "percent"]
 SunshineModel = Literal["angstrom-prescott", "rietveld", "glover-mcculloch", "tiwari", "hay"]
-MonthlySplit = Literal["collares-pereira-rabl", "liu-jordan", "page", "greek"]
+MonthlySplit = Literal["bendt", "collares-pereira-rabl", "liu-jordan", "page", "greek"]
 
 
 @dataclass(frozen=True)

@@ -111,6 +111,16 @@ def _change(before: dict[str, Any] | None, now: dict[str, Any]) -> str | None:
     return None
 
 
+def defaults_of_stored_run(folder: Path) -> dict[str, Any]:
+    """Options that a stored run has at a former default. A resumed run must keep those."""
+    stored = read_json(folder / WORK / "state.json") or read_json(folder / RECORD) or {}
+    signature = stored.get("signature") or {}
+    monthly = signature.get("sky") in ("clearness", "sunshine")
+    if monthly and signature.get("split") == "collares-pereira-rabl":
+        return {"split": "collares-pereira-rabl"}
+    return {}
+
+
 class Folder:
     """Call ``begin``, put whole files under ``ready``, then ``publish``; all while claimed."""
 

@@ -17,6 +17,7 @@ from terrain_sun.options.checks import choice, monthly_values
 from terrain_sun.options.sky import MonthlySplit, SunshineModel, SunshineUnits
 from terrain_sun.options.weather import PROFILES
 from terrain_sun.sky.interface import Conditions, Sky
+from terrain_sun.sky.models import esra
 from terrain_sun.sun.ephemeris import DAY, ephemeris
 
 MONTHLY_SPLITS = get_args(MonthlySplit)
@@ -31,6 +32,8 @@ _NAMES = np.datetime64("2022-01") + np.arange(12)
 _NOONS = _NAMES[0].astype("datetime64[s]").astype(float) + DAY * (np.arange(365) + 0.5)
 _DECLINATION_STEP = np.radians(0.25)
 _STEPS_TO_POLE = 360
+_KINDS_OF_DAY = (np.arange(16) + 0.5) / 16  # from the dullest to the clearest
+_CLEAN_AIR = 2.0  # the Linke turbidity of very clean, cold air
 _ARC = (np.arange(48) + 0.5) / 48  # from noon to sunset
 _CLEAREST_BEAM = 0.9  # of the extraterrestrial; the profiles could lift noon above any real sky
 _REFRACTION_HOURS = 1.0  # a recorder sees the sun a little before it rises and after it sets
@@ -41,6 +44,12 @@ def _diffuse_fraction(split: str, clearness: np.ndarray, sunset: np.ndarray) -> 
         degrees = np.clip(np.degrees(sunset), 70, 110)
         return formulas.monthly_diffuse_collares_pereira_rabl(clearness, degrees)
     return getattr(formulas, f"monthly_diffuse_{split.replace('-', '_')}")(clearness)
+
+
+def _clear_and_dull_days(clearness: np.ndarray) -> np.ndarray:
+    """The clearness of equally common kinds of day, along a new first axis."""
+    days = formulas.daily_clearness_bendt(clearness, _KINDS_OF_DAY[:, None, None])
+    return days * ratio(clearness, days.mean(0), 0.0)  # so that the month's sum stays exact
 
 
 def _place_in_day(at: Conditions) -> tuple[np.ndarray, np.ndarray]:
@@ -67,15 +76,26 @@ def _day_curves(
     # Towards the pole the sun circles at one height, and noon is no clearer than midnight.
     weight = 1 + (weight - 1) * np.minimum(swing / np.maximum(np.abs(level), 0.02), 1) ** 2
     total = clearness * weight
-    diffuse = clearness * _diffuse_fraction(split, clearness, sunset)
-    beam = np.clip(total - diffuse, 0, _CLEAREST_BEAM)
+    if split == "bendt":
+        days = _clear_and_dull_days(clearness)
+        fractions = formulas.daily_diffuse_collares_pereira_rabl(days)
+        # The profile alone would leave a clear day half its beam as the sun touches the horizon.
+        elevation = np.arcsin(np.clip(level + swing * np.cos(sunset * _ARC), 0, 1))
+        most = esra.beam_transmittance(elevation, 0.0, _CLEAN_AIR)
+        beam = np.clip(days * (weight - fractions), 0, most).mean(0)
+    else:
+        diffuse = clearness * _diffuse_fraction(split, clearness, sunset)
+        beam = np.clip(total - diffuse, 0, _CLEAREST_BEAM)
     return beam, total - beam
 
 
 def average_day(
     at: Conditions, monthly: np.ndarray, profile: str, split: str
 ) -> tuple[np.ndarray, np.ndarray]:
-    """Every day has its month's clearness, spread over the hours by the profile."""
+    """Direct-normal and diffuse-horizontal irradiance [W/m2] from twelve clearness indices.
+
+    Every day is its month's average: it has that clearness, spread over the hours by the profile.
+    """
     if not len(at.time):
         return np.zeros(0), np.zeros(0)
     declination, from_noon = _place_in_day(at)

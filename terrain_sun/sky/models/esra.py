@@ -29,6 +29,14 @@ def _rayleigh_thickness(m: np.ndarray) -> np.ndarray:
     return 1 / np.where(m <= 20, high_sun, 10.4 + 0.718 * m)
 
 
+def beam_transmittance(
+    elevation: np.ndarray, altitude: float, turbidity: np.ndarray | float
+) -> np.ndarray:
+    """The share of the beam that arrives; ``elevation`` is geometric [rad]."""
+    m = air_mass(elevation, altitude)
+    return np.exp(-0.8662 * turbidity * m * _rayleigh_thickness(m))
+
+
 def _diffuse(sine: np.ndarray, linke: np.ndarray) -> np.ndarray:
     at_zenith = -0.015843 + linke * (0.030543 + 0.0003797 * linke)
     a1 = 0.26463 + linke * (-0.061581 + 0.0031408 * linke)
@@ -41,8 +49,7 @@ def irradiance(at: Conditions, linke: Linke) -> Irradiance:
     # Single precision is several times faster here, and still good to a part in a million.
     turbidity = np.asarray(linke(at), np.float32)
     elevation = np.radians(at.sun_elevation, dtype=np.float32)
-    m = air_mass(elevation, at.altitude)
-    beam = np.exp(-0.8662 * turbidity * m * _rayleigh_thickness(m))
+    beam = beam_transmittance(elevation, at.altitude, turbidity)
     return at.extraterrestrial * beam, at.extraterrestrial * _diffuse(np.sin(elevation), turbidity)
 
 
