@@ -12,7 +12,7 @@ _PUBLIC = {
     "api.dem": ("open_dem",),
     "api.maps": ("insolation", "run", "write"),
     "api.shadows": ("shadow", "write_shadow"),
-    "api.points": ("at_points", "horizon", "sun_times", "write_points"),
+    "api.points": ("at_points", "horizon", "sun_times", "write_points", "to_table"),
     "api.sun": ("sun_position",),
     "api.station": ("analyse_station",),
     "api.report": ("report",),

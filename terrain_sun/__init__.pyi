@@ -12,11 +12,13 @@ import xarray as xr
 from terrain_sun import formulas
 from terrain_sun._version import __version__
 from terrain_sun.analysis.station.climate import StationAnalysis
+from terrain_sun.api.points import to_table
 from terrain_sun.api.records import MapRecord, PointsRecord, RunRecord, ShadowRecord
 from terrain_sun.api.types import (
     CrsLike,
     CustomSky,
     FilePath,
+    Horizon,
     Instant,
     Instants,
     Numbers,
@@ -41,6 +43,7 @@ from terrain_sun.options.dem import HeightUnit
 from terrain_sun.options.functions import options_of
 from terrain_sun.options.names import LayerName, SkyName
 from terrain_sun.options.output import FileFormat, ShadowLayer, Units
+from terrain_sun.options.points import HorizonMode
 from terrain_sun.options.sky import (
     Climate,
     DiffuseModel,
@@ -49,7 +52,7 @@ from terrain_sun.options.sky import (
     SunshineUnits,
 )
 from terrain_sun.options.sun import SunModel
-from terrain_sun.options.surface import ShadowSurface, SurfaceKind
+from terrain_sun.options.surface import CompassPoint, ShadowSurface, SurfaceKind
 from terrain_sun.options.time import Period
 from terrain_sun.options.weather import (
     DateOrder,
@@ -90,6 +93,7 @@ __all__ = [
     "shadow",
     "sun_position",
     "sun_times",
+    "to_table",
     "write",
     "write_points",
     "write_shadow",
@@ -192,7 +196,7 @@ def insolation(
     decimal: DecimalMark | None = None,
     surface: SurfaceKind = "terrain",
     tilt: float | None = None,
-    facing: float | None = None,
+    facing: float | CompassPoint | None = None,
     height: float = 0.0,
     layers: LayerName | Sequence[LayerName] | None = None,
     units: Units = "kWh/m2",
@@ -327,8 +331,9 @@ def insolation(
         'fixed', 'best-tilt', 'single-axis', 'two-axis'.
     tilt : float, optional
         The tilt of a fixed panel, in degrees from level.
-    facing : float, optional
-        Where a fixed panel faces, in degrees clockwise from true north. Default: the equator.
+    facing : float or CompassPoint, optional
+        Where a fixed panel faces: degrees clockwise from true north, or a point of the compass such
+        as SE. Default: the equator.
     height : float, default 0.0
         The height of the surface above the ground, in metres.
     layers : LayerName or Sequence[LayerName], optional
@@ -418,7 +423,7 @@ def run(
     decimal: DecimalMark | None = None,
     surface: SurfaceKind = "terrain",
     tilt: float | None = None,
-    facing: float | None = None,
+    facing: float | CompassPoint | None = None,
     height: float = 0.0,
     layers: LayerName | Sequence[LayerName] | None = None,
     units: Units = "kWh/m2",
@@ -558,8 +563,9 @@ def run(
         'fixed', 'best-tilt', 'single-axis', 'two-axis'.
     tilt : float, optional
         The tilt of a fixed panel, in degrees from level.
-    facing : float, optional
-        Where a fixed panel faces, in degrees clockwise from true north. Default: the equator.
+    facing : float or CompassPoint, optional
+        Where a fixed panel faces: degrees clockwise from true north, or a point of the compass such
+        as SE. Default: the equator.
     height : float, default 0.0
         The height of the surface above the ground, in metres.
     layers : LayerName or Sequence[LayerName], optional
@@ -658,7 +664,7 @@ def shadow(
     no_shadows: bool = False,
     surface: ShadowSurface = "terrain",
     tilt: float | None = None,
-    facing: float | None = None,
+    facing: float | CompassPoint | None = None,
     height: float = 0.0,
     layers: ShadowLayer | Sequence[ShadowLayer] = "lit",
 ) -> xr.DataArray:
@@ -703,8 +709,9 @@ def shadow(
         'fixed'.
     tilt : float, optional
         The tilt of a fixed panel, in degrees from level.
-    facing : float, optional
-        Where a fixed panel faces, in degrees clockwise from true north. Default: the equator.
+    facing : float or CompassPoint, optional
+        Where a fixed panel faces: degrees clockwise from true north, or a point of the compass such
+        as SE. Default: the equator.
     height : float, default 0.0
         The height of the surface above the ground, in metres.
     layers : ShadowLayer or Sequence[ShadowLayer], default 'lit'
@@ -746,7 +753,7 @@ def write_shadow(
     no_shadows: bool = False,
     surface: ShadowSurface = "terrain",
     tilt: float | None = None,
-    facing: float | None = None,
+    facing: float | CompassPoint | None = None,
     height: float = 0.0,
     layers: ShadowLayer | Sequence[ShadowLayer] = "lit",
     overwrite: bool = False,
@@ -797,8 +804,9 @@ def write_shadow(
         'fixed'.
     tilt : float, optional
         The tilt of a fixed panel, in degrees from level.
-    facing : float, optional
-        Where a fixed panel faces, in degrees clockwise from true north. Default: the equator.
+    facing : float or CompassPoint, optional
+        Where a fixed panel faces: degrees clockwise from true north, or a point of the compass such
+        as SE. Default: the equator.
     height : float, default 0.0
         The height of the surface above the ground, in metres.
     layers : ShadowLayer or Sequence[ShadowLayer], default 'lit'
@@ -827,6 +835,9 @@ def at_points(
     points: Places,
     period: Period = "hourly",
     *,
+    id_column: str | None = None,
+    horizon: Horizon | None = None,
+    horizon_mode: HorizonMode = "higher",
     crs: CrsLike | None = None,
     band: int | None = None,
     variable: str | None = None,
@@ -876,7 +887,7 @@ def at_points(
     decimal: DecimalMark | None = None,
     surface: SurfaceKind = "terrain",
     tilt: float | None = None,
-    facing: float | None = None,
+    facing: float | CompassPoint | None = None,
     height: float = 0.0,
     layers: LayerName | Sequence[LayerName] | None = None,
     units: Units = "kWh/m2",
@@ -893,8 +904,17 @@ def at_points(
     points : Places
         A CSV or GeoJSON file, a (lon, lat) pair in degrees, a list of pairs, a dict from names to
         pairs, or a DataFrame. A point outside the DEM or on nodata is left out with a warning.
+        With `surface='fixed'`, the columns tilt, facing and height give each its own panel.
     period : {'annual', 'monthly', 'daily', 'hourly', 'total'}, default 'hourly'
         What each value sums over.
+    id_column : str, optional
+        The column or attribute that names each point. Default: one such as name or plot_id.
+    horizon : Horizon, optional
+        A measured horizon: a file of PVGIS's, or a table of azimuth and elevation in degrees. A
+        point may name its own in a column horizon_file.
+    horizon_mode : HorizonMode, default 'higher'
+        Whether the higher of a measured horizon and the DEM's counts, or the measured one alone.
+        Choices: 'higher', 'replace'.
     crs : CrsLike, optional
         The DEM's CRS, such as EPSG:32632, if it has none or a wrong one.
     band : int, optional
@@ -1007,9 +1027,10 @@ def at_points(
         What receives the sun: the sloping ground, or a panel. Choices: 'terrain', 'horizontal',
         'fixed', 'best-tilt', 'single-axis', 'two-axis'.
     tilt : float, optional
-        The tilt of a fixed panel, in degrees from level.
-    facing : float, optional
-        Where a fixed panel faces, in degrees clockwise from true north. Default: the equator.
+        The tilt of a fixed panel, in degrees from level, if a point has none.
+    facing : float or CompassPoint, optional
+        Where a fixed panel faces: degrees clockwise from true north, or a point of the compass such
+        as SE. Default: the equator.
     height : float, default 0.0
         The height of the surface above the ground, in metres.
     layers : LayerName or Sequence[LayerName], optional
@@ -1030,7 +1051,7 @@ def at_points(
     -------
     xarray.Dataset
         A variable (time, point) for each layer. Radiation is in kWh/m2 a period, unless `units`
-        says otherwise.
+        says otherwise. The points' other columns are coordinates. ``to_table`` makes a DataFrame.
 
     Examples
     --------
@@ -1044,6 +1065,9 @@ def horizon(
     dem: Raster,
     points: Places,
     *,
+    id_column: str | None = None,
+    horizon: Horizon | None = None,
+    horizon_mode: HorizonMode = "higher",
     crs: CrsLike | None = None,
     band: int | None = None,
     variable: str | None = None,
@@ -1093,7 +1117,7 @@ def horizon(
     decimal: DecimalMark | None = None,
     surface: SurfaceKind = "terrain",
     tilt: float | None = None,
-    facing: float | None = None,
+    facing: float | CompassPoint | None = None,
     height: float = 0.0,
     layers: LayerName | Sequence[LayerName] | None = None,
     units: Units = "kWh/m2",
@@ -1104,7 +1128,7 @@ def horizon(
     """The skyline around some points.
 
     It takes the options of ``at_points``, so that one set serves both. Those of the input,
-    `azimuths`, `height` and `max_distance` shape the result.
+    `azimuths`, `height`, `max_distance` and a measured `horizon` shape the result.
 
     Parameters
     ----------
@@ -1112,6 +1136,14 @@ def horizon(
         A raster that GDAL reads, a list or a folder of tiles, or a georeferenced DataArray.
     points : Places
         As for ``at_points``.
+    id_column : str, optional
+        The column or attribute that names each point. Default: one such as name or plot_id.
+    horizon : Horizon, optional
+        A measured horizon: a file of PVGIS's, or a table of azimuth and elevation in degrees. A
+        point may name its own in a column horizon_file.
+    horizon_mode : HorizonMode, default 'higher'
+        Whether the higher of a measured horizon and the DEM's counts, or the measured one alone.
+        Choices: 'higher', 'replace'.
     crs : CrsLike, optional
         The DEM's CRS, such as EPSG:32632, if it has none or a wrong one.
     band : int, optional
@@ -1224,9 +1256,10 @@ def horizon(
         What receives the sun: the sloping ground, or a panel. Choices: 'terrain', 'horizontal',
         'fixed', 'best-tilt', 'single-axis', 'two-axis'.
     tilt : float, optional
-        The tilt of a fixed panel, in degrees from level.
-    facing : float, optional
-        Where a fixed panel faces, in degrees clockwise from true north. Default: the equator.
+        The tilt of a fixed panel, in degrees from level, if a point has none.
+    facing : float or CompassPoint, optional
+        Where a fixed panel faces: degrees clockwise from true north, or a point of the compass such
+        as SE. Default: the equator.
     height : float, default 0.0
         The height of the surface above the ground, in metres.
     layers : LayerName or Sequence[LayerName], optional
@@ -1261,6 +1294,9 @@ def sun_times(
     dem: Raster,
     points: Places,
     *,
+    id_column: str | None = None,
+    horizon: Horizon | None = None,
+    horizon_mode: HorizonMode = "higher",
     crs: CrsLike | None = None,
     band: int | None = None,
     variable: str | None = None,
@@ -1310,7 +1346,7 @@ def sun_times(
     decimal: DecimalMark | None = None,
     surface: SurfaceKind = "terrain",
     tilt: float | None = None,
-    facing: float | None = None,
+    facing: float | CompassPoint | None = None,
     height: float = 0.0,
     layers: LayerName | Sequence[LayerName] | None = None,
     units: Units = "kWh/m2",
@@ -1321,7 +1357,7 @@ def sun_times(
     """When each day's sun first and last shows over the terrain at some points.
 
     It takes the options of ``at_points``, so that one set serves both. Those of the sky do not
-    shape the result.
+    shape the result. On a fixed panel, the sun counts only while it is in front.
 
     Parameters
     ----------
@@ -1329,6 +1365,14 @@ def sun_times(
         A raster that GDAL reads, a list or a folder of tiles, or a georeferenced DataArray.
     points : Places
         As for ``at_points``.
+    id_column : str, optional
+        The column or attribute that names each point. Default: one such as name or plot_id.
+    horizon : Horizon, optional
+        A measured horizon: a file of PVGIS's, or a table of azimuth and elevation in degrees. A
+        point may name its own in a column horizon_file.
+    horizon_mode : HorizonMode, default 'higher'
+        Whether the higher of a measured horizon and the DEM's counts, or the measured one alone.
+        Choices: 'higher', 'replace'.
     crs : CrsLike, optional
         The DEM's CRS, such as EPSG:32632, if it has none or a wrong one.
     band : int, optional
@@ -1441,9 +1485,10 @@ def sun_times(
         What receives the sun: the sloping ground, or a panel. Choices: 'terrain', 'horizontal',
         'fixed', 'best-tilt', 'single-axis', 'two-axis'.
     tilt : float, optional
-        The tilt of a fixed panel, in degrees from level.
-    facing : float, optional
-        Where a fixed panel faces, in degrees clockwise from true north. Default: the equator.
+        The tilt of a fixed panel, in degrees from level, if a point has none.
+    facing : float or CompassPoint, optional
+        Where a fixed panel faces: degrees clockwise from true north, or a point of the compass such
+        as SE. Default: the equator.
     height : float, default 0.0
         The height of the surface above the ground, in metres.
     layers : LayerName or Sequence[LayerName], optional
@@ -1482,6 +1527,9 @@ def write_points(
     output: FilePath,
     *,
     progress: OnProgress | None = None,
+    id_column: str | None = None,
+    horizon: Horizon | None = None,
+    horizon_mode: HorizonMode = "higher",
     crs: CrsLike | None = None,
     band: int | None = None,
     variable: str | None = None,
@@ -1532,7 +1580,7 @@ def write_points(
     decimal: DecimalMark | None = None,
     surface: SurfaceKind = "terrain",
     tilt: float | None = None,
-    facing: float | None = None,
+    facing: float | CompassPoint | None = None,
     height: float = 0.0,
     layers: LayerName | Sequence[LayerName] | None = None,
     units: Units = "kWh/m2",
@@ -1540,6 +1588,7 @@ def write_points(
     memory: float | str | None = None,
     chunk_size: int | None = None,
     charts: bool = True,
+    side_files: bool = True,
     overwrite: bool = False,
 ) -> PointsRecord:
     """Write series, sun times, horizons and charts: the twin of ``terrain-sun points``.
@@ -1554,6 +1603,14 @@ def write_points(
         The folder for the results.
     progress : callable, optional
         Called with a ``Progress`` as the work goes on.
+    id_column : str, optional
+        The column or attribute that names each point. Default: one such as name or plot_id.
+    horizon : Horizon, optional
+        A measured horizon: a file of PVGIS's, or a table of azimuth and elevation in degrees. A
+        point may name its own in a column horizon_file.
+    horizon_mode : HorizonMode, default 'higher'
+        Whether the higher of a measured horizon and the DEM's counts, or the measured one alone.
+        Choices: 'higher', 'replace'.
     crs : CrsLike, optional
         The DEM's CRS, such as EPSG:32632, if it has none or a wrong one.
     band : int, optional
@@ -1669,9 +1726,10 @@ def write_points(
         What receives the sun: the sloping ground, or a panel. Choices: 'terrain', 'horizontal',
         'fixed', 'best-tilt', 'single-axis', 'two-axis'.
     tilt : float, optional
-        The tilt of a fixed panel, in degrees from level.
-    facing : float, optional
-        Where a fixed panel faces, in degrees clockwise from true north. Default: the equator.
+        The tilt of a fixed panel, in degrees from level, if a point has none.
+    facing : float or CompassPoint, optional
+        Where a fixed panel faces: degrees clockwise from true north, or a point of the compass such
+        as SE. Default: the equator.
     height : float, default 0.0
         The height of the surface above the ground, in metres.
     layers : LayerName or Sequence[LayerName], optional
@@ -1689,6 +1747,8 @@ def write_points(
         The side of a tile, in cells. It changes no result. Default: 256.
     charts : bool, default True
         Draw a chart of the sun's paths at each point.
+    side_files : bool, default True
+        Write each point's sun times, horizon and chart beside the series.
     overwrite : bool, default False
         Replace earlier results.
 
@@ -1823,6 +1883,7 @@ def report(
     progress: OnProgress | None = None,
     points: Places | None = None,
     zones: Polygons | None = None,
+    id_column: str | None = None,
     encoding: str | None = None,
     overwrite: bool = False,
 ) -> Path:
@@ -1841,6 +1902,9 @@ def report(
         Named places, as CSV or GeoJSON.
     zones : Polygons, optional
         Polygons such as basins, parcels or roofs, as GeoJSON, GeoPackage or Shapefile.
+    id_column : str, optional
+        The column or attribute that names each point and zone. Default: one such as name or
+        plot_id.
     encoding : str, optional
         The encoding of a CSV file, such as cp1253, if it is misread.
     overwrite : bool, default False

@@ -19,6 +19,38 @@ def map_line(entry: ts.MapRecord) -> str:
     return f"  {name}: {low:{digits}} to {high:{digits}}{units}, mean {mean:{digits}}{bands}"
 
 
+def _figure(value: float | None) -> str:
+    if value is None:
+        return "none"
+    return f"{value:.0f}" if abs(value) >= 1e4 else f"{value:.4g}"
+
+
+def point_lines(record: ts.PointsRecord) -> list[str]:
+    """A small table of the first points' main numbers, with the range if there are more."""
+    if not record["summary"]:
+        return []
+    names = [name[:40] for name in record["summary"][0]["first_points"]]
+    more = record["points"] - len(names)
+    columns = [["", "", *names]]
+    if more:
+        columns[0] += [f"and {more} more", "lowest of all", "highest of all"]
+    for layer in record["summary"]:
+        units = "" if layer["units"] == "1" else layer["units"]
+        is_sum = units not in ("", "degree", "W/m2")
+        if is_sum and layer["over"] is not None:
+            units += " a year" if layer["over"] == "year" else " in all"
+        cells = [layer["layer"], units, *map(_figure, layer["first_points"].values())]
+        if more:
+            cells += ["", _figure(layer["minimum"]), _figure(layer["maximum"])]
+        columns.append(cells)
+    widths = [max(map(len, column)) for column in columns]
+    lines = []
+    for name, *cells in zip(*columns, strict=True):
+        figures = (cell.rjust(width) for cell, width in zip(cells, widths[1:], strict=True))
+        lines.append("  ".join(["", name.ljust(widths[0]), *figures]).rstrip())
+    return [line for line in lines if line]
+
+
 def setting_lines(record: ts.RunRecord | ts.PointsRecord) -> list[str]:
     options = record["options"]
     sky = "potential (no atmosphere)" if options["sky"] == "potential" else options["sky"]

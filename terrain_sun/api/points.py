@@ -5,24 +5,26 @@ from __future__ import annotations
 from pathlib import Path
 from typing import TYPE_CHECKING, cast
 
-from terrain_sun.analysis.points import (
-    PROFILE_AZIMUTHS,
-    PointRun,
+from terrain_sun.analysis.points.datasets import (
+    as_table,
     horizon_array,
     series_dataset,
     sun_times_dataset,
 )
-from terrain_sun.analysis.points_folder import write_folder
+from terrain_sun.analysis.points.folder import write_folder
+from terrain_sun.analysis.points.prepare import prepare_points
+from terrain_sun.analysis.points.run import PROFILE_AZIMUTHS
 from terrain_sun.api.keywords import known_keywords, reporting_to, takes_options
 from terrain_sun.api.records import PointsRecord
 from terrain_sun.api.types import FilePath, OnProgress, Places, Raster
+from terrain_sun.base.errors import InputError
 from terrain_sun.options.checks import choice
 from terrain_sun.options.output import FileOptions
 from terrain_sun.options.points import PointsFolderOptions
-from terrain_sun.options.run import RunOptions
 from terrain_sun.options.time import PERIODS, Period
 
 if TYPE_CHECKING:
+    import pandas as pd
     import xarray as xr
 
 
@@ -39,6 +41,7 @@ def at_points(
     points : Places
         A CSV or GeoJSON file, a (lon, lat) pair in degrees, a list of pairs, a dict from names to
         pairs, or a DataFrame. A point outside the DEM or on nodata is left out with a warning.
+        With `surface='fixed'`, the columns tilt, facing and height give each its own panel.
     period : {'annual', 'monthly', 'daily', 'hourly', 'total'}, default 'hourly'
         What each value sums over.
     **options
@@ -47,7 +50,7 @@ def at_points(
     -------
     xarray.Dataset
         A variable (time, point) for each layer. Radiation is in kWh/m2 a period, unless `units`
-        says otherwise.
+        says otherwise. The points' other columns are coordinates. ``to_table`` makes a DataFrame.
 
     Examples
     --------
@@ -58,7 +61,7 @@ def at_points(
     """
     keywords = known_keywords(at_points, options)
     keywords["periods"] = choice(period, "period", PERIODS)
-    return series_dataset(PointRun.prepare(dem, points, RunOptions.from_keywords(keywords)))
+    return series_dataset(prepare_points(dem, points, keywords, skylines=False))
 
 
 @takes_options
@@ -66,7 +69,7 @@ def horizon(dem: Raster, points: Places, **options: object) -> xr.DataArray:
     """The skyline around some points.
 
     It takes the options of ``at_points``, so that one set serves both. Those of the input,
-    `azimuths`, `height` and `max_distance` shape the result.
+    `azimuths`, `height`, `max_distance` and a measured `horizon` shape the result.
 
     Parameters
     ----------
@@ -90,7 +93,7 @@ def horizon(dem: Raster, points: Places, **options: object) -> xr.DataArray:
     5
     """
     keywords = {"azimuths": PROFILE_AZIMUTHS} | known_keywords(horizon, options)
-    return horizon_array(PointRun.prepare(dem, points, RunOptions.from_keywords(keywords)))
+    return horizon_array(prepare_points(dem, points, keywords))
 
 
 @takes_options
@@ -98,7 +101,7 @@ def sun_times(dem: Raster, points: Places, **options: object) -> xr.Dataset:
     """When each day's sun first and last shows over the terrain at some points.
 
     It takes the options of ``at_points``, so that one set serves both. Those of the sky do not
-    shape the result.
+    shape the result. On a fixed panel, the sun counts only while it is in front.
 
     Parameters
     ----------
@@ -124,7 +127,7 @@ def sun_times(dem: Raster, points: Places, **options: object) -> xr.Dataset:
     ('07:50', '08:30')
     """
     keywords = known_keywords(sun_times, options) | {"periods": "daily"}
-    return sun_times_dataset(PointRun.prepare(dem, points, RunOptions.from_keywords(keywords)))
+    return sun_times_dataset(prepare_points(dem, points, keywords))
 
 
 @takes_options
@@ -163,11 +166,44 @@ def write_points(
     (3, ['annual.csv', 'monthly.csv'])
     """
     keywords = known_keywords(write_points, options)
-    charts = PointsFolderOptions.from_keywords(keywords).charts
+    files = PointsFolderOptions.from_keywords(keywords)
     overwrite = FileOptions.from_keywords(keywords).overwrite
-    checked = RunOptions.from_keywords(keywords)
     with reporting_to(progress) as tell:
-        point_run = PointRun.prepare(dem, points, checked, also=("daily", "hourly"))
-        inputs = [points, checked.real_sky.weather]
-        record = write_folder(point_run, Path(output), charts, overwrite, inputs, tell)
+        point_run = prepare_points(dem, points, keywords, ("daily", "hourly"), files.side_files)
+        record = write_folder(point_run, Path(output), files, overwrite, tell)
     return cast(PointsRecord, record)
+
+
+def to_table(result: xr.Dataset | xr.DataArray) -> pd.DataFrame:
+    """A plain table with a row for each point and time.
+
+    xarray's own ``to_dataframe`` gives each row twice, once for either end of ``time_bounds``.
+
+    Parameters
+    ----------
+    result : xarray.Dataset or xarray.DataArray
+        What ``at_points``, ``sun_times`` or ``horizon`` gave, or a selection from it.
+
+    Returns
+    -------
+    pandas.DataFrame
+        The columns ``point`` and ``time`` (or ``azimuth``), then the variables in their own
+        units, then the other coordinates. ``time_end`` is the end of each period.
+
+    Examples
+    --------
+    >>> import terrain_sun as ts
+    >>> table = ts.to_table(ts.at_points("data/jacksboro.tif", "data/places.csv", "monthly"))
+    >>> len(table), list(table.columns[:3])
+    (36, ['point', 'time', 'radiation'])
+    """
+    import xarray as xr
+
+    if isinstance(result, xr.DataArray):
+        result = result.to_dataset(name=result.name or "value")
+    if not isinstance(result, xr.Dataset):
+        raise InputError(
+            f"Cannot make a table of a {type(result).__name__}: give what at_points, sun_times or "
+            "horizon returned."
+        )
+    return as_table(result)

@@ -48,6 +48,21 @@ class ShadowRecord(TypedDict):
     means: dict[str, float]
 
 
+class LayerAtPoints(TypedDict):
+    """One layer over all the days: its range among the points, and its value at the first ten.
+
+    ``over`` is ``year`` for the mean of whole years, ``total`` for other days, and None for a
+    layer without time.
+    """
+
+    layer: str
+    units: str
+    over: str | None
+    minimum: float
+    maximum: float
+    first_points: dict[str, float | None]
+
+
 class PointsRecord(TypedDict):
     """What ``points.json`` holds. ``left_out`` has a line on each point that was not computed."""
 
@@ -61,4 +76,5 @@ class PointsRecord(TypedDict):
     clock: str
     points: int
     left_out: list[str]
+    summary: list[LayerAtPoints]
     files: list[str]

@@ -8,7 +8,7 @@ from terrain_sun.analysis.report.folder import write_report
 from terrain_sun.api.keywords import known_keywords, reporting_to, takes_options
 from terrain_sun.api.types import FilePath, OnProgress
 from terrain_sun.options.output import FileOptions
-from terrain_sun.options.points import ReportOptions
+from terrain_sun.options.points import IdOptions, ReportOptions
 
 
 @takes_options
@@ -41,5 +41,6 @@ def report(folder: FilePath, *, progress: OnProgress | None = None, **options: o
     keywords = known_keywords(report, options)
     checked = ReportOptions.from_keywords(keywords)
     overwrite = FileOptions.from_keywords(keywords).overwrite
+    encoding, id_column = keywords.get("encoding"), IdOptions.from_keywords(keywords).id_column
     with reporting_to(progress) as tell:
-        return write_report(Path(folder), checked, keywords.get("encoding"), overwrite, tell)
+        return write_report(Path(folder), checked, encoding, id_column, overwrite, tell)

@@ -10,6 +10,7 @@ from terrain_sun.api.keywords import known_keywords, reporting_to, takes_options
 from terrain_sun.api.records import ShadowRecord
 from terrain_sun.api.types import FilePath, Instant, OnProgress, Raster
 from terrain_sun.base.errors import OptionError
+from terrain_sun.dem.terrain.edges import warn_of_missing_shadows
 from terrain_sun.engine import instant
 from terrain_sun.engine.prepare import open_area, open_terrain
 from terrain_sun.engine.surfaces import Surface
@@ -25,8 +26,19 @@ if TYPE_CHECKING:
     import xarray as xr
 
 
+def _warn_of_edges(maps: ShadowMaps) -> None:
+    """As a run does, wherever cast shadows shape the map."""
+    terrain = maps.instant.terrain
+    if maps.instant.sun.no_shadows or not {"lit", "cast_shadow"}.intersection(maps.layers):
+        return
+    has_edge = terrain.context is None and not terrain.geometry.period
+    if has_edge and maps.describe()["sun_elevation"] > 0:
+        warn_of_missing_shadows(terrain.dem, maps.window)
+
+
 def _prepare(dem: Raster, when: Instant, keywords: dict[str, Any]) -> ShadowMaps:
-    inputs, around = InputOptions.from_keywords(keywords), TerrainOptions.from_keywords(keywords)
+    inputs = InputOptions.from_keywords(keywords)
+    surroundings = TerrainOptions.from_keywords(keywords)
     sun, layers = SunOptions.from_keywords(keywords), ShadowOptions.from_keywords(keywords).layers
     surface = Surface(SurfaceOptions.from_keywords(keywords))
     if surface.moves:
@@ -36,10 +48,12 @@ def _prepare(dem: Raster, when: Instant, keywords: dict[str, Any]) -> ShadowMaps
         )
     if re.fullmatch(r"[\d-]+", str(when).strip()):
         raise OptionError(f"{when} has no time of day: write it like 2022-12-21T09:30.")
-    terrain = open_terrain(dem, inputs, around)
+    terrain = open_terrain(dem, inputs, surroundings)
     moment = Moment.of(when, keywords.get("tz"), float(terrain.geometry.centre.longitude))
-    area = open_area(around, terrain.dem.grid)
-    return ShadowMaps(instant.Instant(terrain, moment, sun, surface), layers, area)
+    area = open_area(surroundings, terrain.dem.grid)
+    maps = ShadowMaps(instant.Instant(terrain, moment, sun, surface), layers, area)
+    _warn_of_edges(maps)
+    return maps
 
 
 @takes_options

@@ -35,6 +35,15 @@ CrsLike = str | int | Mapping[str, Any] | HasWkt
 Numbers = Union[float, str, Sequence[float], np.ndarray, "pd.Series"]
 Polygons = FilePath | Sequence[float | str] | Mapping[str, Any] | HasGeoInterface
 Places = Union[FilePath, Iterable[Any], Mapping[Any, Any], HasGeoInterface, "pd.DataFrame"]
+Horizon = Union[
+    FilePath,
+    Sequence[Any],
+    Mapping[Any, Any],
+    np.ndarray,
+    "pd.Series",
+    "pd.DataFrame",
+    "xr.DataArray",
+]
 Weather = Union[FilePath, "pd.DataFrame"]
 CustomSky = Sky | Callable[[Conditions], Any]
 Scheduler = Union[str, "distributed.Client"]

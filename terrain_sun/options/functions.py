@@ -10,7 +10,7 @@ from terrain_sun.options.declaration import Option
 from terrain_sun.options.dem import InputOptions, TerrainOptions
 from terrain_sun.options.machine import MachineOptions
 from terrain_sun.options.output import FileOptions, LayerOptions, ShadowOptions
-from terrain_sun.options.points import PointsFolderOptions, ReportOptions
+from terrain_sun.options.points import HorizonOptions, IdOptions, PointsFolderOptions, ReportOptions
 from terrain_sun.options.sky import ClearSkyOptions, RealSkyOptions, SkyOptions
 from terrain_sun.options.sun import SunOptions
 from terrain_sun.options.surface import ShadowSurface, SurfaceOptions
@@ -46,7 +46,14 @@ _MAPS = (
     *LayerOptions.declared(),
     *MachineOptions.declared(),
 )
-_POINTS = _without(_MAPS, "area", "scheduler")
+_POINTS = (
+    *IdOptions.declared(),
+    *HorizonOptions.declared(),
+    *_changed(
+        _without(_MAPS, "area", "scheduler"),
+        tilt={"help": "The tilt of a fixed panel, in degrees from level, if a point has none."},
+    ),
+)
 _SHADOW = (
     *InputOptions.declared(),
     *TerrainOptions.declared(),
@@ -101,6 +108,14 @@ _TAKES: dict[str, Options] = {
     ),
     "report": (
         *ReportOptions.declared(),
+        *_changed(
+            IdOptions.declared(),
+            id_column={
+                "help": "The column or attribute that names each point and zone. "
+                "Default: one such as name or plot_id.",
+                "topic": ReportOptions.topic,
+            },
+        ),
         *_changed(StationOptions.declared("encoding"), encoding={"topic": ReportOptions.topic}),
         *_changed(_OVERWRITE, overwrite={"help": "Also replace files that no report wrote."}),
     ),
@@ -135,7 +150,7 @@ def options_of(function: str) -> tuple[Option, ...]:
 
 def all_options() -> dict[str, Option]:
     """Every option by its keyword, as the first function that takes it has it."""
-    found: dict[str, Option] = {}
+    by_keyword: dict[str, Option] = {}
     for options in _TAKES.values():
-        found = {option.name: option for option in options} | found
-    return found
+        by_keyword = {option.name: option for option in options} | by_keyword
+    return by_keyword

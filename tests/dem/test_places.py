@@ -205,3 +205,30 @@ def test_bad_features_and_items():
 def test_unusable_files(from_text, text, name, message):
     with pytest.raises(InputError, match=message):
         from_text(text, name=name)
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "38.0044N,23.7397E",
+        "23.7397E,38.0044N",
+        "38.0044° N, 23.7397° E",
+        "38.0044n 23.7397e",
+        "N38.0044 E23.7397",
+        "38,0044N,23,7397E",
+        "38.0044N23.7397E",
+        "38.0044N,23.7397",
+        "38°00'15.84\"N 23°44'22.92\"E",
+        "23°44'22.92\",38°00'15.84\"",
+        "N 38° 00.264' E 023° 44.382'",
+    ],
+)
+@pytest.mark.parametrize("count", [1, 2])
+def test_hemispheres_settle_the_order(text, count):
+    expected = [Place(f"point_{n + 1}", 23.7397, 38.0044, 99, 373) for n in range(count)]
+    assert_same(read_places(text if count == 1 else [text] * count, GREECE), expected)
+
+
+def test_a_pair_of_angles_in_python():
+    found = read_places(("38° 00.264'N", "23° 44.382'E"), GREECE)
+    assert_same(found, [Place("point_1", 23.7397, 38.0044, 99, 373)])

@@ -116,6 +116,7 @@ def render(
     tables: dict[str, pd.DataFrame],
     ends: list[Place],
     places: list[Place],
+    doubts: list[str],
 ) -> str:
     pictures = {name: picture.values for name, picture in findings.pictures.items()}
     painter = Painter(results.terrain, pictures["elevation"][0])
@@ -139,6 +140,7 @@ def render(
     template = files(__package__).joinpath("page.html").read_text(encoding="utf-8")
     return environment.from_string(template).render(
         record=record,
+        doubts=[doubt.replace("`context`", "--context") for doubt in doubts],
         version=__version__,
         units=units,
         whole=whole,

@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 import pandas as pd
 
-from terrain_sun.analysis.points import cell_of
+from terrain_sun.analysis.places import cell_of
 from terrain_sun.analysis.report.gather import Findings
 from terrain_sun.analysis.report.results import Results
 from terrain_sun.analysis.report.tally import CLASS_WIDTH

@@ -12,6 +12,7 @@ import shapely
 
 from terrain_sun.analysis.report.results import Results
 from terrain_sun.analysis.report.tally import Moments
+from terrain_sun.analysis.report.zone_ids import named_by
 from terrain_sun.base.errors import InputError, warn
 from terrain_sun.dem.grid import Grid, Window
 from terrain_sun.dem.shapes.area import read_polygons
@@ -47,9 +48,11 @@ def _around_centres(window: Window) -> Any:
 class Zones:
     """A cell belongs to each zone that holds its centre."""
 
-    def __init__(self, source: Any, results: Results) -> None:
+    def __init__(self, source: Any, results: Results, id_column: str | None) -> None:
         self._results = results
         self._surface = results.record["options"]["surface"]
+        if id_column is not None:
+            source = named_by(source, id_column, results.grid)
         self._names, shapes = zip(*read_polygons(source, results.grid), strict=True)
         self._shapes = _in_cells(shapes, results.grid)
         self._tree = shapely.STRtree(self._shapes)

@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 import math
-import re
+from collections.abc import Mapping
 from itertools import product
+from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -13,14 +14,11 @@ from pyproj.exceptions import ProjError
 
 from terrain_sun.base.errors import InputError
 from terrain_sun.dem.grid import Grid
+from terrain_sun.tables import angles
 from terrain_sun.tables.cells import readings, unique
-from terrain_sun.tables.points import DEGREES, RawPoint, read_points
+from terrain_sun.tables.points.columns import DEGREES, RawPoint
+from terrain_sun.tables.points.read import read_points
 
-_PART = r"(\d+(?:[.,]\d+)?)"
-_ANGLE = re.compile(
-    rf"([NSEW+-]?) ?{_PART}(?:(?: ?[°ºd:] ?| ){_PART}(?:(?: ?['\u2032\u2019m:] ?| ){_PART})?)?"
-    r" ?(?:[°º'\"\u2032\u2033\u2019\u201d]|'')? ?([NSEW]?)"
-)
 _EDGE = 1e-6  # of a cell: a point on the DEM's very edge belongs to it
 
 
@@ -34,31 +32,56 @@ class Place(NamedTuple):
     col: int
 
 
-def _angle(text: str, hemispheres: str) -> list[float]:
-    """Degrees from such as 38°12'30"N or 22.5 W."""
-    found = _ANGLE.fullmatch(text.replace("\u2212", "-"))
-    if not found or (found[1] and found[5]):
-        return []
-    side = found[1] or found[5] or "+"
-    given = [part for part in found.groups()[1:4] if part]
-    parts = [float(part.replace(",", ".")) for part in given]
-    if side not in hemispheres + "+-" or max(parts[1:], default=0) >= 60:
-        return []
-    if not all(part.isdigit() for part in given[:-1]):
-        return []
-    size = sum(part / 60**power for power, part in enumerate(parts))
-    return [-size if side in "SW-" else size]
+class PlacedPoints(NamedTuple):
+    """The user's points on a grid.
+
+    Attributes
+    ----------
+    places : those that lie on the grid. Their names are distinct.
+    problems : a line on each of the others.
+    attributes : by a place's name, its cells in the user's other columns.
+    units : of those columns, where a row of the file states them.
+    path : of the points' file, if they came in one.
+    """
+
+    places: list[Place]
+    problems: list[str]
+    attributes: dict[str, Mapping[str, Any]]
+    units: Mapping[str, str]
+    path: Path | None
+
+    @property
+    def columns(self) -> list[str]:
+        return list(dict.fromkeys(name for cells in self.attributes.values() for name in cells))
+
+    def without(self, faults: Mapping[str, str]) -> PlacedPoints:
+        """``faults`` has, by name, what is wrong with each place that is to be left out."""
+        return self._replace(
+            places=[place for place in self.places if place.name not in faults],
+            problems=[*self.problems, *(f"Point {n!r} {fault}" for n, fault in faults.items())],
+        )
 
 
 def _values(cell: Any, hemispheres: str, angular: bool) -> list[float]:
     """What a coordinate may mean. In metres, 636,823 can be read in two ways."""
     if isinstance(cell, str):
-        values = sorted(set(readings(cell.strip()).values()), key=abs)
-        return values[: 1 if angular else 2] or _angle(cell.strip(), hemispheres)
+        numbers = sorted(set(readings(cell.strip()).values()), key=abs)
+        if numbers:
+            return numbers[:1] if angular else numbers
+        angle = angles.degrees(cell, hemispheres)
+        return [] if angle is None else [angle]
     try:
         return [float(cell)] if math.isfinite(cell) and not isinstance(cell, bool) else []
     except (TypeError, ValueError, OverflowError):
         return []
+
+
+def _longitude_first(point: RawPoint) -> RawPoint:
+    """Letters for the hemispheres settle the order, as in 38.0044N,23.7397E."""
+    axes = angles.axis_of(point.x), angles.axis_of(point.y)
+    if axes in (("latitude", "longitude"), ("latitude", None), (None, "longitude")):
+        return point._replace(x=point.y, y=point.x)
+    return point
 
 
 class _Finder:
@@ -95,16 +118,21 @@ class _Finder:
             others = [(x + turn, y), (x - turn, y)]
         else:
             others = [self._over.transform(lon + turn, lat) for turn in (360, -360)]
-        cell = next(filter(None, (self._cell(*at) for at in [(x, y), *others])), None)
-        return Place(name, lon, lat, *cell) if cell else None
+        for position in [(x, y), *others]:
+            cell = self._cell(*position)
+            if cell is not None:
+                return Place(name, lon, lat, *cell)
+        return None
 
     def coordinates(self, point: RawPoint) -> tuple[list[float], list[float]]:
         return _values(point.x, "EW", self.angular), _values(point.y, "NS", self.angular)
 
     def find(self, point: RawPoint, swapped: bool = False) -> Place | None:
-        pairs = product(*self.coordinates(point))
-        places = (self.place(point.name, *(pair[::-1] if swapped else pair)) for pair in pairs)
-        return next(filter(None, places), None)
+        for x, y in product(*self.coordinates(point)):
+            place = self.place(point.name, y, x) if swapped else self.place(point.name, x, y)
+            if place is not None:
+                return place
+        return None
 
 
 def _extent(grid: Grid, in_degrees: bool) -> str:
@@ -115,7 +143,7 @@ def _extent(grid: Grid, in_degrees: bool) -> str:
     if not x.size:
         return "another part of the Earth"
     across, up = ("longitude", "latitude") if in_degrees else ("x", "y")
-    if in_degrees and np.ptp(x % 360) < np.ptp(x) - 1:
+    if in_degrees and np.ptp(x % 360) < np.ptp(x) - 1:  # across the date line
         x = x % 360
     digits = 4 if in_degrees or grid.crs.is_geographic else 0
     return (
@@ -133,8 +161,8 @@ def _problem(point: RawPoint, finder: _Finder, native: _Finder, extent: str) -> 
     ]
     for axis, values, cell in zip(axes, finder.coordinates(point), shown, strict=True):
         if not values:
-            found = f"the unreadable {axis} {cell!r}" if cell else f"no {axis}"
-            return f"has {found}: give a number."
+            what = f"the unreadable {axis} {cell!r}" if cell else f"no {axis}"
+            return f"has {what}: give a number."
     at = f"at {axes[0]} {shown[0]}, {axes[1]} {shown[1]} is outside the DEM"
     if finder.find(point, swapped=True):
         return f"{at}: the two look swapped, so give the {axes[0]} first."
@@ -143,34 +171,56 @@ def _problem(point: RawPoint, finder: _Finder, native: _Finder, extent: str) -> 
     return f"{at}: give a point within {extent}."
 
 
-def read_places(
-    points: Any, grid: Grid, *, encoding: str | None = None
-) -> tuple[list[Place], list[str]]:
-    """The points that lie on the grid, and a line on each of the others.
+def place_points(
+    points: Any,
+    grid: Grid,
+    *,
+    encoding: str | None = None,
+    decimal: str | None = None,
+    id_column: str | None = None,
+) -> PlacedPoints:
+    """Read the user's points, name them, and find their cells.
 
     Parameters
     ----------
     points : a CSV, GeoJSON or other vector file; a (lon, lat) pair or "LON,LAT"; a list of those
         or of (name, lon, lat); a dict from names to pairs; or a DataFrame with a CSV's columns.
     encoding : of a text file, where it has no byte-order mark and is not UTF-8.
+    decimal : the decimal mark in a CSV's other columns, where the file does not settle it.
+    id_column : the column that names the points. By default it is told from the headings.
     """
-    given, crs = read_points(points, encoding)
-    if not given:
+    raw = read_points(points, encoding, decimal, id_column)
+    if not raw.points:
         raise InputError("There are no points: give at least one, as LON,LAT or in a file.")
-    names = unique([point.name or f"point_{number}" for number, point in enumerate(given, 1)])
-    given = [point._replace(name=name) for point, name in zip(given, names, strict=True)]
-    native = _Finder(grid, grid.crs)
-    finder = native if crs is None else _Finder(grid, crs)
-    found = [finder.find(point) for point in given]
-    if crs is None and not any(found):
-        degrees = _Finder(grid, DEGREES)
-        if any(degrees.find(point) or degrees.find(point, swapped=True) for point in given):
-            finder, found = degrees, [degrees.find(point) for point in given]
-    extent = "" if all(found) else _extent(grid, finder is not native)
-    problems = [
-        f"Point {point.name[:80]!r}{f' ({point.where})' if point.where else ''} "
-        + _problem(point, finder, native, extent)
-        for point, place in zip(given, found, strict=True)
-        if place is None
+    names = unique([point.name or f"point_{number}" for number, point in enumerate(raw.points, 1)])
+    named = [
+        _longitude_first(point._replace(name=name))
+        for point, name in zip(raw.points, names, strict=True)
     ]
-    return [place for place in found if place], problems
+    native = _Finder(grid, grid.crs)
+    finder = native if raw.crs is None else _Finder(grid, raw.crs)
+    places = [finder.find(point) for point in named]
+    if raw.crs is None and not any(places):
+        degrees = _Finder(grid, DEGREES)
+        if any(degrees.find(point) or degrees.find(point, swapped=True) for point in named):
+            finder, places = degrees, [degrees.find(point) for point in named]
+
+    extent = "" if all(places) else _extent(grid, in_degrees=finder is not native)
+    placed = PlacedPoints([], [], {}, raw.units, raw.path)
+    for point, place in zip(named, places, strict=True):
+        if place is None:
+            where = f" ({point.where})" if point.where else ""
+            problem = _problem(point, finder, native, extent)
+            placed.problems.append(f"Point {point.name[:80]!r}{where} {problem}")
+        else:
+            placed.places.append(place)
+            placed.attributes[place.name] = point.attributes
+    return placed
+
+
+def read_places(
+    points: Any, grid: Grid, *, encoding: str | None = None
+) -> tuple[list[Place], list[str]]:
+    """The points that lie on the grid, and a line on each of the others. See ``place_points``."""
+    placed = place_points(points, grid, encoding=encoding)
+    return placed.places, placed.problems

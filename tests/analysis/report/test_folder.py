@@ -165,3 +165,26 @@ def test_reports_in_threads_leave_the_warning_filters_alone(tmp_path):
             list(pool.map(report, folders))
         assert warnings.filters == before
     assert [str(one.message) for one in told if "Glyph" in str(one.message)] == []
+
+
+@pytest.mark.parametrize("as_file", [True, False])
+def test_the_id_column_names_points_and_zones(tmp_path, as_file):
+    ts.run(plane(10, 0, crs="EPSG:32632"), tmp_path, end="01-02")
+    box = shapely.box(9.999, 46.999, 10.001, 47.001).__geo_interface__
+    zones = {"type": "FeatureCollection", "features": []}
+    for geometry, parcel in ((None, None), (box, 1017), (box, 1042)):
+        properties = {"name": "field", "parcel": parcel}
+        zones["features"].append(
+            {"type": "Feature", "properties": properties, "geometry": geometry}
+        )
+    if as_file:
+        (tmp_path / "zones.geojson").write_text(json.dumps(zones))
+        zones = tmp_path / "zones.geojson"
+    points = pd.DataFrame({"name": ["hut"], "parcel": [7], "lon": [10], "lat": [47]})
+    ts.report(tmp_path, points=points, zones=zones, id_column="parcel")
+    assert table(tmp_path, "zones").zone.unique().tolist() == [1017, 1042]
+    assert table(tmp_path, "places").loc[0, ["name", "input_name"]].tolist() == [7, "hut"]
+    with pytest.warns(ts.TerrainSunWarning, match="Only the zones"):
+        ts.report(tmp_path, points=(10, 47), zones=zones, id_column="parcel")
+    with pytest.raises(ts.OptionError, match=r"no column 'plot'.*'parcel'"):
+        ts.report(tmp_path, zones=zones, id_column="plot")

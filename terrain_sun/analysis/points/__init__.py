@@ -1,0 +1,1 @@
+"""Series, horizons, and first and last sun at chosen places."""

@@ -1,0 +1,106 @@
+"""The answers for points as xarray objects, and from those to a table."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterable
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import pandas as pd
+
+from terrain_sun.analysis.places import beside
+from terrain_sun.analysis.points.daylight import EVENTS
+from terrain_sun.analysis.points.point import Point
+from terrain_sun.analysis.points.run import PointRun
+from terrain_sun.engine.layers import LAYERS
+from terrain_sun.output import cf
+
+if TYPE_CHECKING:
+    import xarray as xr
+
+_RESERVED = ("time", "time_bounds", "time_utc", "time_end", "bounds", "azimuth", "spatial_ref")
+_NOT_IN_NETCDF = re.compile(r"^\W|[/\x00-\x1f\x7f]|\s$")  # in a variable's name
+
+
+def _as_array(column: pd.Series) -> np.ndarray:
+    """Of a type that NetCDF and Zarr can store."""
+    if column.dtype == object:
+        return column.to_numpy(str)
+    if column.dtype.kind == "i" and not column.hasnans:
+        return column.to_numpy(np.int64)
+    return column.to_numpy(float, na_value=np.nan)
+
+
+def _point_coords(point_run: PointRun, variables: Iterable[str]) -> dict[str, Any]:
+    names, lon, lat, rows, columns = zip(*(point.place for point in point_run.points), strict=True)
+    elevations = np.array([point.elevation for point in point_run.points], np.float32)
+    coords = {
+        "point": list(names),
+        "lon": ("point", list(lon), {"units": "degrees_east"}),
+        "lat": ("point", list(lat), {"units": "degrees_north"}),
+        "row": ("point", list(rows)),
+        "col": ("point", list(columns)),
+        "elevation": ("point", elevations, {"units": "m"}),
+    }
+    for name, values in point_run.surface_columns().items():
+        coords[name] = "point", values, {"units": "degree" if name.endswith("_deg") else "m"}
+    users = point_run.users_columns.rename(columns=lambda n: _NOT_IN_NETCDF.sub("_", n) or "_")
+    for name, column in beside([*coords, *variables, *_RESERVED], users).items():
+        coords[str(name)] = "point", _as_array(column)
+    return coords
+
+
+def series_dataset(point_run: PointRun) -> xr.Dataset:
+    """Each layer as (time, point), for the run's one period."""
+    run, clock = point_run.run, point_run.clock
+    (period,) = run.periods
+    series = point_run.each(point_run.series)
+    variables: dict[str, Any] = {}
+    for layer in run.engine.layers:
+        layers_period = period if layer in run.engine.timed_layers else None
+        values = np.stack([one[layers_period, layer] for one in series], 1)
+        attrs = cf.layer_attrs(LAYERS[layer].title, run.units(layer), layers_period, clock)
+        if layers_period is None:
+            variables[layer] = "point", values[0], attrs
+        else:
+            variables[layer] = ("time", "point"), values, attrs
+    times = cf.time_coords(point_run.spans(period), clock) if run.engine.timed_layers else {}
+    return cf.dataset(variables, _point_coords(point_run, variables) | times, period, clock)
+
+
+def horizon_array(point_run: PointRun) -> xr.DataArray:
+    import xarray as xr
+
+    count = point_run.run.engine.light.sun.azimuths
+    skylines = np.stack(point_run.each(lambda point: point_run.skyline(point, count)))
+    coords = _point_coords(point_run, ["horizon"])
+    coords["azimuth"] = "azimuth", np.arange(count) * 360 / count, {"units": "degree"}
+    attrs = {"long_name": "Elevation of the horizon", "units": "degree"}
+    return xr.DataArray(skylines, coords, ("point", "azimuth"), "horizon", attrs)
+
+
+def sun_times_dataset(point_run: PointRun) -> xr.Dataset:
+    def sun_times(point: Point) -> np.ndarray:
+        return point_run.sun_times(point, point_run.skyline(point))
+
+    times = np.stack(point_run.each(sun_times), -1)
+    variables = {event: (("time", "point"), times[k]) for k, event in enumerate(EVENTS)}
+    days = cf.time_coords(point_run.spans("daily"), point_run.clock)
+    return cf.dataset(variables, _point_coords(point_run, EVENTS) | days, "daily", point_run.clock)
+
+
+def as_table(result: xr.Dataset) -> pd.DataFrame:
+    """A row for each combination of the dimensions, with the point first and the values next."""
+    if "time_bounds" in result.variables:
+        ends = result["time_bounds"].variable.isel(bounds=-1)
+        result = result.assign_coords(time_end=ends)
+    result = result.drop_dims("bounds", errors="ignore").drop_vars("spatial_ref", errors="ignore")
+    if "point" not in result.dims:  # one point was selected, and perhaps one time
+        result = result.expand_dims("point")
+    dims = sorted(result.dims, key=lambda dim: dim != "point")
+    table = result.to_dataframe(dims).reset_index()
+    if "point" not in result.coords:
+        table = table.drop(columns="point")
+    first = [name for name in dict.fromkeys([*dims, "time", *result.data_vars]) if name in table]
+    return table[first + [name for name in table if name not in first]]

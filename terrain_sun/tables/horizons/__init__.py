@@ -1,0 +1,1 @@
+"""Measured horizons: from PVGIS, from tables of azimuth and elevation, or from Python."""
