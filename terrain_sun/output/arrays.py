@@ -19,9 +19,9 @@ from terrain_sun.dem.dataarray import grid_of
 from terrain_sun.dem.grid import Window
 from terrain_sun.engine.layers import LAYERS
 from terrain_sun.output import cf
-from terrain_sun.output.pieces import Store
+from terrain_sun.output.pieces import PieceFolder
 from terrain_sun.output.products import BandGroup, Product
-from terrain_sun.output.source import Graph, MapSource, Todo
+from terrain_sun.output.source import Graph, MapSource, MissingPieces
 
 _MOST_BANDS = 31
 
@@ -41,14 +41,20 @@ def _period(maps: xr.Dataset) -> str:
     return "series"
 
 
-def _store(store: Store, task: int, tile: Window, names: list[str], *arrays: np.ndarray) -> None:
-    store.put(task, tile, dict(zip(names, arrays, strict=True)))
+def _store(
+    pieces: PieceFolder, task: int, tile: Window, names: list[str], *arrays: np.ndarray
+) -> None:
+    pieces.put(task, tile, dict(zip(names, arrays, strict=True)))
 
 
-def _graph(arrays: dict[Product, da.Array], store: Store, todo: Todo) -> Graph:
+def _graph(arrays: dict[Product, da.Array], pieces: PieceFolder, todo: MissingPieces) -> Graph:
     tiled = {
         product: values.rechunk(
-            (tuple(band_group.bands for band_group in product.band_groups), store.tile, store.tile)
+            (
+                tuple(band_group.bands for band_group in product.band_groups),
+                pieces.tile_size,
+                pieces.tile_size,
+            )
         )
         for product, values in arrays.items()
     }
@@ -58,10 +64,10 @@ def _graph(arrays: dict[Product, da.Array], store: Store, todo: Todo) -> Graph:
             inputs.setdefault(band_group.task, {})[product.name] = values.name, number
     name, stores, needed = f"store-{uuid.uuid4().hex}", {}, set()
     for tile, tasks in todo:
-        place = tile.top // store.tile, tile.left // store.tile
+        place = tile.top // pieces.tile_size, tile.left // pieces.tile_size
         for task in tasks:
             keys = [(*block, *place) for block in inputs[task].values()]
-            stores[name, task, *place] = partial(_store, store, task, tile, [*inputs[task]]), *keys
+            stores[name, task, *place] = partial(_store, pieces, task, tile, [*inputs[task]]), *keys
             needed.update(keys)
     whole = HighLevelGraph.merge(*(values.dask for values in tiled.values()))
     return dict(whole.cull(needed)) | stores, list(stores)

@@ -11,11 +11,14 @@ from isal import isal_zlib
 from terrain_sun_kernels.packing import predict, restore
 from terrain_sun_kernels.resample import halve_mean
 
-BLOCK = 256
+BLOCK = 256  # cells along a side
+_NAN_BITS = 0x7FC00000
+_LEVEL = 1  # of deflate; speed matters more here than size
 
 
 def count(cells: int) -> int:
-    return -(-cells // BLOCK)
+    """How many blocks cover so many cells in a row."""
+    return math.ceil(cells / BLOCK)
 
 
 def squared(values: np.ndarray) -> np.ndarray:
@@ -37,9 +40,10 @@ def halved(block: np.ndarray, cyclic: bool) -> np.ndarray:
 
 
 def _compress(bits: np.ndarray) -> bytes:
+    """TIFF's floating-point predictor, then deflate."""
     differences = np.empty((len(bits), 4 * len(bits)), np.uint8)
     predict(bits, differences)
-    return isal_zlib.compress(differences.data, 1)
+    return isal_zlib.compress(differences.data, _LEVEL)
 
 
 @lru_cache(maxsize=16)
@@ -48,11 +52,12 @@ def _uniform(bits: int) -> bytes:
 
 
 def void() -> bytes:
-    return _uniform(0x7FC00000)  # NaN
+    """A compressed block of nodata."""
+    return _uniform(_NAN_BITS)
 
 
 def _is_uniform(block: np.ndarray) -> bool:
-    """As at night, or on nodata."""
+    """As at night, or on nodata. The corners settle most blocks without a look at the rest."""
     bits = block.view(np.uint32)
     return bool(bits[0, 0] == bits[-1, -1] and (bits == bits[0, 0]).all())
 
@@ -71,7 +76,8 @@ def decode(data: bytes) -> np.ndarray:
 
 def plain(block: np.ndarray) -> bytes:
     """Not compressed, for what is soon read again; one value if all are alike."""
-    return (block[0, :1] if _is_uniform(block) else block).astype("<f4", copy=False).tobytes()
+    values = block[0, :1] if _is_uniform(block) else block
+    return values.astype("<f4", copy=False).tobytes()
 
 
 def from_plain(data: bytes) -> np.ndarray:

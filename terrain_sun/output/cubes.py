@@ -15,21 +15,21 @@ from terrain_sun.dem.dataarray import grid_coords
 from terrain_sun.dem.grid import Grid
 from terrain_sun.output import blocks, cf
 from terrain_sun.output.blocks import BLOCK
-from terrain_sun.output.pieces import Staged
+from terrain_sun.output.pieces import FileBlocks
 
 
-def _lazy(staged: Staged) -> da.Array:
+def _lazy(staged: FileBlocks) -> da.Array:
     def read(block_info: Any) -> np.ndarray:
         bands, rows, columns = block_info[None]["array-location"]
         i, j = rows[0] // BLOCK, columns[0] // BLOCK
         whole = np.stack([blocks.decode(staged.read(band, i, j)) for band in range(*bands)])
         return whole[:, : rows[1] - rows[0], : columns[1] - columns[0]]
 
-    chunks = da.core.normalize_chunks((24, BLOCK, BLOCK), (staged.file.bands, *staged.store.shape))
+    chunks = da.core.normalize_chunks((24, BLOCK, BLOCK), (staged.file.bands, *staged.shape))
     return da.map_blocks(read, chunks=chunks, meta=np.empty((0, 0, 0), np.float32), name="staged")
 
 
-def write_cube(staged: Staged, grid: Grid, path: Path, workers: int = 1) -> None:
+def write_cube(staged: FileBlocks, grid: Grid, path: Path, workers: int = 1) -> None:
     product = staged.file.product
     values, dims, coords = _lazy(staged), ["time", "y", "x"], dict(grid_coords(grid))
     if product.period:

@@ -1,4 +1,4 @@
-"""Joins staged blocks into a Cloud-Optimised GeoTIFF with overviews and statistics."""
+"""Joins the pieces' blocks into a Cloud-Optimised GeoTIFF with overviews and statistics."""
 
 from __future__ import annotations
 
@@ -18,14 +18,16 @@ from terrain_sun._version import __version__
 from terrain_sun.dem.grid import Grid
 from terrain_sun.output import blocks, tiff
 from terrain_sun.output.blocks import BLOCK
-from terrain_sun.output.pieces import Staged
+from terrain_sun.output.pieces import FileBlocks
 
 _HALF = BLOCK // 2
-_STATISTICS = ("MINIMUM", "MAXIMUM", "MEAN", "STDDEV")
-_RUN = 16  # blocks to a write
+_BLOCKS_PER_WRITE = 16
+_NO_OVERVIEW_UP_TO = 16  # cells along a side; any larger map gets at least one overview
 
 
-class _Run(NamedTuple):
+class _Stretch(NamedTuple):
+    """Blocks of one level that follow each other in the file, from the byte ``start`` on."""
+
     level: int
     blocks: range
     start: int
@@ -36,70 +38,77 @@ def _escaped(text: str) -> str:
     return text.replace("&", "&amp;").replace("<", "&lt;").replace(">", "&gt;")
 
 
-def _metadata(staged: Staged) -> str:
-    file, product = staged.file, staged.file.product
+def _metadata(file_blocks: FileBlocks) -> str:
+    """The XML from which GDAL reads what the file and each band hold."""
+    file, product = file_blocks.file, file_blocks.file.product
     root = ElementTree.Element("GDALMetadata")
 
     def add(name: str, value: object, **attributes: str) -> None:
-        ElementTree.SubElement(root, "Item", {"name": name, **attributes}).text = _escaped(
-            str(value)
-        )
+        item = ElementTree.SubElement(root, "Item", {"name": name, **attributes})
+        item.text = _escaped(str(value))
 
     add("title", product.title)
     add("units", product.units)
     add("clock", product.clock)
     add("software", f"terrain-sun {__version__}")
-    cells = staged.store.shape[0] * staged.store.shape[1]
-    spans = [*file.spans, *[None] * (file.bands - len(file.spans))]
-    for band, (span, found) in enumerate(zip(spans, staged.statistics().tolist(), strict=True)):
-        sample = str(band)
+    all_cells, spans = math.prod(file_blocks.shape), file.spans
+    for band, statistics in enumerate(file_blocks.statistics()):
+        span, sample = spans[band] if spans else None, str(band)
         add("DESCRIPTION", product.describe(band, span), sample=sample, role="description")
         add("UNITTYPE", product.units, sample=sample, role="unittype")
         if span is not None:
             add("start", span.label.isoformat(), sample=sample)
         if span is not None and span.until > span.label:
             add("end", span.until.isoformat(), sample=sample)
-        add("STATISTICS_VALID_PERCENT", 100 * found[0] / cells, sample=sample)
-        for name, value in zip(_STATISTICS, found[1:] if found[0] else (), strict=False):
-            add(f"STATISTICS_{name}", value, sample=sample)
+        add("STATISTICS_VALID_PERCENT", 100 * statistics.cells / all_cells, sample=sample)
+        if statistics.cells:
+            add("STATISTICS_MINIMUM", statistics.minimum, sample=sample)
+            add("STATISTICS_MAXIMUM", statistics.maximum, sample=sample)
+            add("STATISTICS_MEAN", statistics.mean, sample=sample)
+            add("STATISTICS_STDDEV", statistics.deviation, sample=sample)
     return ElementTree.tostring(root, encoding="unicode")
+
+
+def _is_void(halved: np.ndarray) -> bool:
+    return halved.size == 1 and math.isnan(halved[0, 0])
 
 
 class _Overviews:
     """Coarser levels, built depth first so that few blocks are in memory, and kept in a spool."""
 
-    def __init__(self, staged: Staged, spool: IO[bytes]) -> None:
-        self._staged, self._spool, self._lock = staged, spool, threading.Lock()
-        height, width = staged.store.shape
-        self.levels = [tiff.Level(height, width, staged.entries["full"])]
-        while max(height, width) > (BLOCK if len(self.levels) > 1 else 16):
-            height, width = -(-height // 2), -(-width // 2)
-            shape = staged.file.bands, blocks.count(height), blocks.count(width)
+    def __init__(self, file_blocks: FileBlocks, spool: IO[bytes]) -> None:
+        self._file_blocks, self._spool, self._lock = file_blocks, spool, threading.Lock()
+        height, width = file_blocks.shape
+        self.levels = [tiff.Level(height, width, file_blocks.lengths)]
+        small_enough = _NO_OVERVIEW_UP_TO
+        while max(height, width) > small_enough:
+            height, width = math.ceil(height / 2), math.ceil(width / 2)
+            shape = file_blocks.file.bands, blocks.count(height), blocks.count(width)
             self.levels.append(tiff.Level(height, width, np.zeros(shape, np.int64)))
+            small_enough = BLOCK
         self._offsets = [np.zeros_like(level.lengths) for level in self.levels]
 
     def build(self, band: int) -> None:
-        self._halved(len(self.levels) - 1, band, 0, 0)
+        self._build_block(len(self.levels) - 1, band, 0, 0)
 
-    def _halved(self, level: int, band: int, i: int, j: int) -> np.ndarray:
+    def _build_block(self, level: int, band: int, i: int, j: int) -> np.ndarray:
+        """Spool a block and all finer ones under it. Returns it halved, for the next level."""
         if level == 0:
-            return blocks.from_plain(self._staged.read(band, i, j, half=True))
+            return blocks.from_plain(self._file_blocks.read(band, i, j, half=True))
         _, rows, columns = self.levels[level - 1].lengths.shape
         quarters = {
-            (y, x): self._halved(level - 1, band, 2 * i + y, 2 * j + x)
+            (y, x): self._build_block(level - 1, band, 2 * i + y, 2 * j + x)
             for y in range(min(2, rows - 2 * i))
             for x in range(min(2, columns - 2 * j))
         }
-        if all(quarter.size == 1 and math.isnan(quarter[0, 0]) for quarter in quarters.values()):
+        if all(_is_void(quarter) for quarter in quarters.values()):
             data, halved = blocks.void(), quarters[0, 0]
         else:
             block = np.full((BLOCK, BLOCK), np.nan, np.float32)
             for (y, x), quarter in quarters.items():
                 block[y * _HALF : (y + 1) * _HALF, x * _HALF : (x + 1) * _HALF] = quarter
-            data, halved = (
-                blocks.encode(block),
-                blocks.halved(block, self._staged.file.product.cyclic),
-            )
+            data = blocks.encode(block)
+            halved = blocks.halved(block, self._file_blocks.file.product.cyclic)
         with self._lock:
             self._offsets[level][band, i, j] = self._spool.tell()
             self._spool.write(data)
@@ -108,41 +117,44 @@ class _Overviews:
 
     def read(self, level: int, band: int, i: int, j: int) -> bytes:
         if level == 0:
-            return self._staged.read(band, i, j)
+            return self._file_blocks.read(band, i, j)
         with self._lock:
             self._spool.seek(self._offsets[level][band, i, j])
             return self._spool.read(self.levels[level].lengths[band, i, j])
 
 
-def write_geotiff(staged: Staged, grid: Grid, path: Path, workers: int = 1) -> None:
+def write_geotiff(file_blocks: FileBlocks, grid: Grid, path: Path, workers: int = 1) -> None:
     """A CRS that GeoTIFF cannot hold goes beside the file, where GDAL looks for it."""
-    geo, holds_crs = tiff.geo_tags(grid)
+    geo_tags, holds_crs = tiff.geo_tags(grid)
     if not holds_crs:
         root = ElementTree.Element("PAMDataset")
         ElementTree.SubElement(root, "SRS").text = grid.crs.to_wkt()
         ElementTree.ElementTree(root).write(f"{path}.aux.xml", encoding="utf-8")
     with tempfile.TemporaryFile(dir=path.parent) as spool, ThreadPoolExecutor(workers) as pool:
-        overviews = _Overviews(staged, spool)
-        list(pool.map(overviews.build, range(staged.file.bands)))
-        start = path.write_bytes(tiff.head(overviews.levels, geo, _metadata(staged)))
-        list(pool.map(partial(_copy, overviews, path), _runs(overviews.levels, start)))
+        overviews = _Overviews(file_blocks, spool)
+        list(pool.map(overviews.build, range(file_blocks.file.bands)))
+        head = tiff.head(overviews.levels, geo_tags, _metadata(file_blocks))
+        path.write_bytes(head)
+        list(pool.map(partial(_copy, overviews, path), _stretches(overviews.levels, len(head))))
 
 
-def _runs(levels: list[tiff.Level], start: int) -> Iterator[_Run]:
+def _stretches(levels: list[tiff.Level], start: int) -> Iterator[_Stretch]:
     """The blocks in the order of the file, cut into parts that threads can copy side by side."""
-    for number, level in reversed(list(enumerate(levels))):
-        sizes = level.lengths.ravel().astype(np.int64) + 2 * tiff.FRAME
-        for first in range(0, len(sizes), _RUN):
-            yield _Run(number, range(first, min(first + _RUN, len(sizes))), start)
-            start += int(sizes[first : first + _RUN].sum())
+    for number in reversed(range(len(levels))):
+        sizes = levels[number].framed_sizes
+        for first in range(0, len(sizes), _BLOCKS_PER_WRITE):
+            last = min(first + _BLOCKS_PER_WRITE, len(sizes))
+            yield _Stretch(number, range(first, last), start)
+            start += int(sizes[first:last].sum())
 
 
-def _copy(overviews: _Overviews, path: Path, run: _Run) -> None:
-    _, rows, columns = overviews.levels[run.level].lengths.shape
+def _copy(overviews: _Overviews, path: Path, stretch: _Stretch) -> None:
+    _, rows, columns = overviews.levels[stretch.level].lengths.shape
     parts = []
-    for block in run.blocks:
-        band, i, j = block // (rows * columns), block // columns % rows, block % columns
-        parts += tiff.framed(overviews.read(run.level, band, i, j))
+    for block in stretch.blocks:
+        band, within_band = divmod(block, rows * columns)
+        i, j = divmod(within_band, columns)
+        parts += tiff.framed(overviews.read(stretch.level, band, i, j))
     with path.open("r+b") as out:
-        out.seek(run.start)
+        out.seek(stretch.start)
         out.write(b"".join(parts))

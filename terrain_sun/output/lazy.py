@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from typing import Any
-from weakref import WeakValueDictionary
 
 import dask.array as da
 import numpy as np
 import xarray as xr
 from dask import annotate, delayed
+from dask.local import get_sync
 
 from terrain_sun.dem.dataarray import grid_coords
 from terrain_sun.dem.grid import Window
@@ -18,74 +19,113 @@ from terrain_sun.engine.run import Run
 from terrain_sun.engine.survey import Survey
 from terrain_sun.output import cf
 
-_RUNS: WeakValueDictionary[str, Run] = WeakValueDictionary()
+_RUN_PREFIX = "terrain-sun-run-"
+
+Operand = tuple[Any, str | None]
+"""An argument of dask's ``blockwise``: an array with its axes, or a constant with None."""
 
 
-def _survey(run: Run, rows: np.ndarray, columns: np.ndarray) -> Survey:
+def _survey(run: Run, tile_row: np.ndarray, tile_column: np.ndarray) -> Survey:
     size = run.machine.chunk_size
-    top, left = int(rows[0]) * size, int(columns[0]) * size
+    top, left = int(tile_row[0]) * size, int(tile_column[0]) * size
     return run.survey(Window(top, top + size, left, left + size).overlap(run.grid.window))
 
 
-def _maps(run: Run, survey: Survey, task: Any) -> Maps:
+def _maps(run: Run, survey: Survey, task: int | np.ndarray) -> Maps:
     return run.maps(survey, int(np.ravel(task)[0]))
 
 
 def _pick(maps: Maps, period: str | None, layer: str) -> np.ndarray:
-    values = np.require(maps[period, layer], requirements="W")
+    values = np.require(maps[period, layer], requirements="W")  # nodata comes as a broadcast NaN
     return values if period else values[0]
 
 
-def _blockwise(function: Any, name: str, run: Run, index: str, *arguments: Any, **more: Any) -> Any:
-    # Blockwise layers are spelled out only for the blocks that are computed.
-    kind = np.float32 if function is _pick else object
-    meta = np.empty((0,) * len(index), kind)
-    name = f"{name}-{run.token}"
+def _for_each_block(
+    function: Callable[..., Any],
+    name: str,
+    axes: str,
+    operands: list[Operand],
+    chunks: dict[str, tuple[int, ...]] | None = None,
+) -> da.Array:
+    """With ``chunks`` the blocks are maps; without, any object.
+
+    dask spells such a step out only for the blocks that are computed.
+    """
+    meta = np.empty((0,) * len(axes), np.float32 if chunks else object)
+    arguments = [part for operand in operands for part in operand]
     return da.blockwise(
-        function, index, *arguments, name=name, meta=meta, align_arrays=False, **more
+        function, axes, *arguments, name=name, meta=meta, adjust_chunks=chunks, align_arrays=False
     )
 
 
-def lazy_maps(run: Run) -> xr.Dataset:
-    (period,), grid, clock = run.periods, run.grid, run.timeline.clock.name
-    rows, columns = da.core.normalize_chunks(run.machine.chunk_size, (grid.height, grid.width))
-    shared = delayed(run, name=f"run-{run.token}", traverse=False), None
-    numbers = [da.arange(len(sizes), chunks=1) for sizes in (rows, columns)]
-    tiles = numbers[0], "y", numbers[1], "x"
+def array_name(run: Run, layer: str) -> str:
+    """What dask calls a layer's values."""
+    return f"{layer}-{run.token}"
+
+
+def lazy_layers(run: Run) -> dict[str, da.Array]:
+    """Each layer as (time, y, x), or as (y, x) if it has no time axis."""
+    (period,) = run.periods
+    rows, columns = da.core.normalize_chunks(run.machine.chunk_size, run.grid.window.shape)
+    the_run: Operand = delayed(run, name=_RUN_PREFIX + run.token, traverse=False), None
+    tile_rows: Operand = da.arange(len(rows), chunks=1), "y"
+    tile_columns: Operand = da.arange(len(columns), chunks=1), "x"
     # dask fuses no layers whose annotations differ. Fused, each time would repeat the survey.
     with annotate(shared_by_all_times=True):
-        surveys = _blockwise(_survey, "survey", run, "yx", *shared, *tiles)
-    groups = [spans[period] for task, spans in run.plan if task is not None]
-    first = len(run.plan) - len(groups)
-    variables, coords = {}, dict(grid_coords(grid))
+        operands = [the_run, tile_rows, tile_columns]
+        surveys = _for_each_block(_survey, f"survey-{run.token}", "yx", operands)
+    batch_sizes = tuple(len(spans[period]) for task, spans in run.plan if task is not None)
+    first_timed_task = len(run.plan) - len(batch_sizes)
+    arrays = {}
     for layer in run.engine.layers:
-        timed = bool(LAYERS[layer].sums)
-        index, own = ("tyx", period) if timed else ("yx", None)
-        task = (da.arange(first, len(run.plan), chunks=1), "t") if timed else (0, None)
-        maps = _blockwise(_maps, f"maps{index}", run, index, *shared, surveys, "yx", *task)
-        chunks = {"y": rows, "x": columns} | ({"t": tuple(map(len, groups))} if timed else {})
-        values = _blockwise(
-            _pick, layer, run, index, maps, index, own, None, layer, None, adjust_chunks=chunks
-        )
-        attrs = cf.layer_attrs(LAYERS[layer].title, run.units(layer), own, clock)
-        variables[layer] = ("time", "y", "x")[-len(index) :], values, attrs
-    if groups:
-        coords |= cf.time_coords([span for group in groups for span in group], clock)
-    _RUNS[run.token] = run
+        chunks = {"y": rows, "x": columns}
+        tasks: Operand
+        if LAYERS[layer].sums:
+            axes, own_period, chunks["t"] = "tyx", period, batch_sizes
+            tasks = da.arange(first_timed_task, len(run.plan), chunks=1), "t"
+        else:
+            axes, own_period, tasks = "yx", None, (0, None)
+        operands = [the_run, (surveys, "yx"), tasks]
+        maps = _for_each_block(_maps, f"maps{axes}-{run.token}", axes, operands)
+        operands = [(maps, axes), (own_period, None), (layer, None)]
+        arrays[layer] = _for_each_block(_pick, array_name(run, layer), axes, operands, chunks)
+    return arrays
+
+
+def lazy_maps(run: Run) -> xr.Dataset:
+    (period,), clock = run.periods, run.timeline.clock.name
+    variables, coords = {}, dict(grid_coords(run.grid))
+    for layer, values in lazy_layers(run).items():
+        own_period = period if LAYERS[layer].sums else None
+        attrs = cf.layer_attrs(LAYERS[layer].title, run.units(layer), own_period, clock)
+        variables[layer] = ("time", "y", "x") if own_period else ("y", "x"), values, attrs
+    if run.engine.timed_layers:
+        spans = [span for batch in run.timeline.spans(period) for span in batch]
+        coords |= cf.time_coords(spans, clock)
     maps = cf.dataset(variables, coords, period, clock)
     maps.attrs["sky"] = run.record["options"]["sky"]
     maps.attrs["surface"] = run.record["options"]["surface"]
     return maps
 
 
+def runs_behind(values: da.Array) -> list[Run]:
+    """The runs from which an array is computed. They are found in its own graph."""
+    layers = values.dask.layers
+    keys = [key for key in layers if str(key).startswith(_RUN_PREFIX)]
+    return [get_sync(dict(layers[key]), key) for key in keys]
+
+
 def run_of(maps: xr.Dataset) -> Run | None:
     """The run that makes exactly these maps, if they are as ``lazy_maps`` gave them."""
-    names = [getattr(variable.variable._data, "name", "") for variable in maps.data_vars.values()]
-    run = _RUNS.get(names[0].rpartition("-")[2]) if names else None
-    if run is None or names != [f"{layer}-{run.token}" for layer in run.engine.layers]:
+    variables = list(maps.data_vars.values())
+    # Asking for the data of a variable without chunks would read all of it from its file.
+    if not variables or any(variable.chunks is None for variable in variables):
         return None
-    fresh = lazy_maps(run)
-    same = list(maps.data_vars) == list(fresh.data_vars) and all(
-        maps[name].attrs == fresh[name].attrs for name in fresh.data_vars
-    )
-    return run if same and maps.coords.to_dataset().identical(fresh.coords.to_dataset()) else None
+    runs = runs_behind(variables[0].data)
+    if len(runs) != 1 or tuple(maps.data_vars) != runs[0].engine.layers:
+        return None
+    fresh = lazy_maps(runs[0])
+    for layer, variable in maps.data_vars.items():
+        if variable.data.name != fresh[layer].data.name or variable.attrs != fresh[layer].attrs:
+            return None
+    return runs[0] if maps.coords.to_dataset().identical(fresh.coords.to_dataset()) else None

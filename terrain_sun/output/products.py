@@ -43,6 +43,7 @@ class Product:
 
     @property
     def cyclic(self) -> bool:
+        """Whether the values are angles on a circle, which cannot be averaged."""
         return self.layer == "aspect"
 
     def describe(self, band: int, span: Span | None) -> str:
@@ -62,8 +63,8 @@ class Product:
             return [File(f"{REPORT_INPUTS}/{self.name}.tif", self, self.band_groups)]
         if file_format == "gtiff" and self.period == "hourly":
             return [
-                File(f"{self.name}/{band_group.spans[0].label:%Y-%m-%d}.tif", self, (band_group,))
-                for band_group in self.band_groups
+                File(f"{self.name}/{group.spans[0].label:%Y-%m-%d}.tif", self, (group,))
+                for group in self.band_groups
             ]
         return [File(self.name + _SUFFIXES[file_format], self, self.band_groups)]
 
@@ -77,12 +78,16 @@ class File:
     band_groups: tuple[BandGroup, ...]
 
     @property
+    def is_geotiff(self) -> bool:
+        return self.path.endswith(".tif")
+
+    @property
     def spans(self) -> list[Span]:
-        return [span for band_group in self.band_groups for span in band_group.spans]
+        return [span for group in self.band_groups for span in group.spans]
 
     @property
     def bands(self) -> int:
-        return sum(band_group.bands for band_group in self.band_groups)
+        return sum(group.bands for group in self.band_groups)
 
 
 def offset_text(span: Span, clock: str) -> str:

@@ -66,8 +66,8 @@ class ShadowMaps:
         instant, terrain = self.instant, self.instant.terrain
         rasters = [terrain.dem, terrain.canopy, terrain.context]
         return tokenize(
-            [raster and raster.fingerprint() for raster in rasters],
-            self.area and self.area.describe(),
+            [raster.fingerprint() if raster else None for raster in rasters],
+            self.area.describe() if self.area else None,
             self.describe(),
             instant.sun.record(),
             instant.surface.options.record(),

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import uuid
 from collections import defaultdict
 from collections.abc import Callable
 from dataclasses import dataclass, field
@@ -15,12 +16,13 @@ from terrain_sun.dem.grid import Grid, Window
 from terrain_sun.engine.layers import LAYERS
 from terrain_sun.engine.run import Run
 from terrain_sun.engine.survey import Survey
-from terrain_sun.output.pieces import Store
+from terrain_sun.output.pieces import PieceFolder
 from terrain_sun.output.products import BandGroup, Product
 
-_PANEL = 8192  # cells
+_PANEL = 8192  # the width, in cells, of the strips in which tiles are worked
+_SAMPLES = 16  # cells along each side, from which the share of nodata is estimated
 
-Todo = list[tuple[Window, list[int]]]
+MissingPieces = list[tuple[Window, list[int]]]
 """Tiles, each with the tasks whose pieces it still lacks."""
 
 Graph = tuple[dict[Any, Any], list[Any]]
@@ -29,11 +31,15 @@ Graph = tuple[dict[Any, Any], list[Any]]
 
 @dataclass
 class MapSource:
-    """``signature`` is None for maps that cannot be told from others, and so not resumed."""
+    """Maps to write: a run of the engine, or any Dataset.
+
+    ``graph`` gives the tasks that make the missing pieces, and ``record`` is the source's part of
+    run.json. ``signature`` is None for maps that cannot be told from others, and so not resumed.
+    """
 
     grid: Grid
     products: list[Product]
-    graph: Callable[[Store, Todo], Graph]
+    graph: Callable[[PieceFolder, MissingPieces], Graph]
     chunk_size: int
     workers: int
     record: dict[str, Any]
@@ -43,12 +49,13 @@ class MapSource:
     valid_share: Callable[[], float] = lambda: 1.0
 
 
-def turn(tile: Window) -> tuple[int, int, int]:
+def tile_order(tile: Window) -> tuple[int, int, int]:
     """Tiles go row by row down panels, narrow enough for the row above to be still in the cache."""
     return tile.left // _PANEL, tile.top, tile.left
 
 
 def _itself(run: Run) -> Run:
+    """As a task of its own, the run travels to a cluster once, and not with every tile."""
     return run
 
 
@@ -57,13 +64,14 @@ def _survey(tile: Window, run: Run) -> list[tuple[Window, Survey]]:
 
 
 def _store(
-    store: Store,
+    pieces: PieceFolder,
     tile: Window,
     task: int,
     names: frozenset[str],
     run: Run,
     surveys: list[tuple[Window, Survey]],
 ) -> None:
+    """Compute one task for each chunk of a tile, and keep the products ``names`` as a piece."""
     whole: dict[str, np.ndarray] = {}
     for chunk, survey in surveys:
         for (period, layer), values in run.maps(survey, task).items():
@@ -76,33 +84,40 @@ def _store(
             if name not in whole:
                 whole[name] = np.empty((len(values), *tile.shape), np.float32)
             whole[name][:, *chunk.within(tile)] = values
-    store.put(task, tile, whole)
+    pieces.put(task, tile, whole)
 
 
-def _graph(run: Run, names: frozenset[str], store: Store, todo: Todo) -> Graph:
-    root = f"run-{run.token}"
-    graph: dict[Any, Any] = {root: (partial(_itself, run),)}
+def _graph(run: Run, names: frozenset[str], pieces: PieceFolder, missing: MissingPieces) -> Graph:
+    # Not the run's token: these tasks write files, so a cluster must not take them for those of
+    # an equal run into another folder.
+    unique = uuid.uuid4().hex
+    run_key = f"run-{unique}"
+    graph: dict[Any, Any] = {run_key: (partial(_itself, run),)}
     keys = []
-    for tile, tasks in todo:
+    for tile, tasks in missing:
         # dask orders equal tasks by their keys as text. Neighbours in turn share cached terrain.
-        place = "-".join(f"{number:08}" for number in turn(tile))
-        survey = f"survey-{run.token}", place
-        graph[survey] = partial(_survey, tile), root
+        place = "-".join(f"{number:08}" for number in tile_order(tile))
+        survey_key = f"survey-{unique}", place
+        graph[survey_key] = partial(_survey, tile), run_key
         for task in tasks:
-            keys.append((f"maps-{run.token}", place, task))
-            graph[keys[-1]] = partial(_store, store, tile, task, names), root, survey
+            key = f"maps-{unique}", place, task
+            graph[key] = partial(_store, pieces, tile, task, names), run_key, survey_key
+            keys.append(key)
     return graph, keys
 
 
 def _valid_share(run: Run) -> float:
-    """An estimate, from a few hundred cells."""
-    dem, area, (top, bottom, left, right) = run.engine.terrain.dem, run.engine.area, run.window
-    rows, columns = (
-        np.linspace(a, b - 1, 16, dtype=int) for a, b in ((top, bottom), (left, right))
-    )
-    cells = [Window(r, r + 1, c, c + 1) for r in rows.tolist() for c in columns.tolist()]
-    valid = [(area is None or area.mask(w).all()) and np.isfinite(dem.read(w)).all() for w in cells]
-    return float(np.mean(valid))
+    """The share of the cells that are not nodata, estimated from a few hundred."""
+    dem, area, window = run.engine.terrain.dem, run.engine.area, run.window
+    rows = np.linspace(window.top, window.bottom - 1, _SAMPLES, dtype=int).tolist()
+    columns = np.linspace(window.left, window.right - 1, _SAMPLES, dtype=int).tolist()
+
+    def is_valid(cell: Window) -> bool:
+        inside = area is None or area.mask(cell).all()
+        return bool(inside and np.isfinite(dem.read(cell)).all())
+
+    cells = [Window(row, row + 1, column, column + 1) for row in rows for column in columns]
+    return float(np.mean([is_valid(cell) for cell in cells]))
 
 
 def _for_report(run: Run) -> dict[str, tuple[str | None, ...]]:
@@ -115,24 +130,29 @@ def _for_report(run: Run) -> dict[str, tuple[str | None, ...]]:
     return {"elevation": (None,), "flat": periods, "equator": periods}
 
 
+def _band_groups(run: Run, layer: str) -> dict[str | None, list[BandGroup]]:
+    """Which task makes which bands of a layer, for each period. None stands for no time axis."""
+    groups: dict[str | None, list[BandGroup]] = defaultdict(list)
+    for number, (task, spans) in enumerate(run.plan):
+        if LAYERS[layer].sums:
+            for period, batch in spans.items():
+                groups[period].append(BandGroup(number, batch))
+        elif task is None:
+            groups[None].append(BandGroup(number, ()))
+    return groups
+
+
 def source_of_run(run: Run) -> MapSource:
-    asked, extra = run.engine.layers, _for_report(run)
-    run = run.with_layers([*asked, *extra])
-    band_groups: dict[tuple[str, str | None], list[BandGroup]] = defaultdict(list)
+    asked, for_report = run.engine.layers, _for_report(run)
+    run = run.with_layers([*asked, *for_report])
+    clock, products = run.timeline.clock.name, []
     for layer in run.engine.layers:
-        for number, (task, spans) in enumerate(run.plan):
-            if task is None and not LAYERS[layer].sums:
-                band_groups[layer, None].append(BandGroup(number, ()))
-            for period, batch in spans.items() if LAYERS[layer].sums else ():
-                band_groups[layer, period].append(BandGroup(number, batch))
-    clock = run.timeline.clock.name
-    products = [
-        Product(
-            layer, period, LAYERS[layer].title, run.units(layer), clock, (*made,), layer in extra
-        )
-        for (layer, period), made in band_groups.items()
-        if layer in asked or period in extra[layer]
-    ]
+        title, units = LAYERS[layer].title, run.units(layer)
+        for period, groups in _band_groups(run, layer).items():
+            if layer in asked or period in for_report[layer]:
+                products.append(
+                    Product(layer, period, title, units, clock, tuple(groups), layer in for_report)
+                )
     machine = {"memory": run.machine.memory, "chunk_size": run.machine.chunk_size}
     return MapSource(
         run.grid,

@@ -61,35 +61,65 @@ def _times(root: Element, file: File) -> None:
         SubElement(bands, "range", times, band=str(band), includeBeginning="1", includeEnd="0")
 
 
-def write_style(path: Path, file: File, low: float | None, high: float | None) -> None:
-    """``low`` and ``high`` span the whole product, so that all its bands share one scale."""
+def _unit_suffix(units: str) -> str:
+    """What follows a number in the legend."""
+    if units in ("1", ""):
+        return ""
+    if units == "degree":
+        return "°"
+    return " " + units.replace("m2", "m²")
+
+
+def _colours(root: Element, file: File, low: float, high: float) -> None:
     product = file.product
-    name, low, high = ramp(product.layer, low or 0.0, high or 0.0)
-    suffix = {"1": "", "degree": "°"}.get(product.units, f" {product.units.replace('m2', 'm²')}")
-    decimals = int(np.clip(2 - np.floor(np.log10(high - low)), 0, 6))
-    root = Element("qgis", version="3.22.0", styleCategories="Symbology|Temporal")
-    if file.spans:
-        _times(root, file)
-    ends = {"classificationMin": repr(low), "classificationMax": repr(high)}
+    ramp_name, low, high = ramp(product.layer, low, high)
+    decimals = int(np.clip(2 - np.floor(np.log10(high - low)), 0, 6))  # three digits of the range
+
+    def label(value: float) -> str:
+        return f"{value:.{decimals}f}{_unit_suffix(product.units)}"
+
     band = file.bands // 2 + 1 if product.period == "hourly" else 1  # midnight shows nothing
-    renderer = SubElement(SubElement(root, "pipe"), "rasterrenderer", ends, band=str(band))
-    renderer.attrib |= {"type": "singlebandpseudocolor", "opacity": "1", "alphaBand": "-1"}
-    shader = SubElement(SubElement(renderer, "rastershader"), "colorrampshader", clip="0")
-    shader.attrib |= {"colorRampType": "INTERPOLATED", "classificationMode": "1"}
-    shader.attrib |= {"minimumValue": repr(low), "maximumValue": repr(high)}
-    shader.set("labelPrecision", str(decimals))
-    colours = RAMPS[name].split()
+    renderer = SubElement(
+        SubElement(root, "pipe"),
+        "rasterrenderer",
+        classificationMin=repr(low),
+        classificationMax=repr(high),
+        band=str(band),
+        type="singlebandpseudocolor",
+        opacity="1",
+        alphaBand="-1",
+    )
+    shader = SubElement(
+        SubElement(renderer, "rastershader"),
+        "colorrampshader",
+        clip="0",
+        colorRampType="INTERPOLATED",
+        classificationMode="1",
+        minimumValue=repr(low),
+        maximumValue=repr(high),
+        labelPrecision=str(decimals),
+    )
+    colours = RAMPS[ramp_name].split()
     for value, colour in zip(np.linspace(low, high, len(colours)).tolist(), colours, strict=True):
-        label = f"{value:.{decimals}f}{suffix}"
-        SubElement(shader, "item", value=repr(value), color=f"#{colour}", alpha="255", label=label)
+        SubElement(
+            shader, "item", value=repr(value), color=f"#{colour}", alpha="255", label=label(value)
+        )
     SubElement(
         shader,
         "rampLegendSettings",
         useContinuousLegend="1",
         orientation="2",
         direction="0",
-        minimumLabel=f"{low:.{decimals}f}{suffix}",
-        maximumLabel=f"{high:.{decimals}f}{suffix}",
+        minimumLabel=label(low),
+        maximumLabel=label(high),
     )
+
+
+def write_style(path: Path, file: File, low: float | None, high: float | None) -> None:
+    """``low`` and ``high`` span the whole product, so that all its bands share one scale."""
+    root = Element("qgis", version="3.22.0", styleCategories="Symbology|Temporal")
+    if file.spans:
+        _times(root, file)
+    _colours(root, file, low or 0.0, high or 0.0)
     indent(root)
     ElementTree(root).write(path, encoding="utf-8", xml_declaration=True)

@@ -12,7 +12,7 @@ import pytest
 
 import terrain_sun as ts
 from program import finish, start
-from terrain_sun.output.pieces import Store
+from terrain_sun.output.pieces import PieceFolder
 from terrains import hills, placed, plane, saved
 
 MAPS = ("radiation_annual.tif", "radiation_monthly.tif")
@@ -100,10 +100,10 @@ def test_a_failed_overwrite_keeps_the_earlier_results(tmp_path, monkeypatch):
     before = maps(out), (out / "run.json").read_text()
     (out / "notes.txt").write_text("mine")
     with monkeypatch.context() as patch, pytest.raises(ts.RunError, match="No space"):
-        fail_after(patch, Store, "put", 1)
+        fail_after(patch, PieceFolder, "put", 1)
         ts.run(dem, out, units="MJ/m2", overwrite=True)
     assert (maps(out), (out / "run.json").read_text()) == before
-    with pytest.raises(ts.OptionError, match="--units was MJ/m2"):
+    with pytest.raises(ts.OptionError, match="`units` was MJ/m2"):
         ts.run(dem, out, resume=True)
     ts.run(dem, out, units="MJ/m2", resume=True)
     assert maps(out) != before[0]
@@ -114,9 +114,9 @@ def test_a_failed_overwrite_keeps_the_earlier_results(tmp_path, monkeypatch):
 def test_resume_refuses_a_changed_dem(tmp_path, monkeypatch):
     dem = saved(plane(20, 100), tmp_path / "dem.tif")
     with monkeypatch.context() as patch, pytest.raises(ts.RunError):
-        fail_after(patch, Store, "put", 1)
+        fail_after(patch, PieceFolder, "put", 1)
         ts.run(dem, tmp_path / "out")
-    with pytest.raises(ts.OutputError, match="--resume"):
+    with pytest.raises(ts.OutputError, match="`resume=True`"):
         ts.run(dem, tmp_path / "out")
     saved(plane(21, 100), dem)
     with pytest.raises(ts.OptionError, match="the DEM changed"):
