@@ -1,75 +1,77 @@
-"""How every kernel is compiled: free of the GIL, and cached on disk where that is possible."""
+"""How the package is compiled: free of the GIL, and cached on disk where that is possible.
+
+A *kernel* is called from Python. A *helper* is called only by kernels, and is inlined there, so
+it costs nothing to give a step a name.
+"""
 
 from __future__ import annotations
 
-import zlib
+import threading
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager, suppress
-from functools import cache
-from pathlib import Path
+from contextlib import contextmanager
 from typing import Any
 
-from numba import njit, version_info
-from numba.core import event
-from numba.core.caching import FunctionCache
-from numba.core.runtime import rtsys
+from numba import njit
 
-_OPTIONS: dict[str, Any] = {"error_model": "numpy", "no_cfunc_wrapper": True}
-_KNOWN_NUMBA = (0, 61) <= version_info.short <= (0, 68)  # `_Cache` leans on their insides
+from terrain_sun_kernels.numba_private import accepted, cached_njit, listen_to_compiler
 
-
-@cache
-def _sources() -> int:
-    return zlib.crc32(b"".join(map(Path.read_bytes, sorted(Path(__file__).parent.glob("*.py")))))
-
-
-class _Cache(FunctionCache):
-    """Numba's own misses a change to a helper in another file, and is slow to load.
-
-    It first imports all that a compiler could need, SciPy too, which takes a third of a second.
-    """
-
-    def load_overload(self, sig: Any, target_context: Any) -> Any:
-        rtsys.initialize(target_context)
-        with self._guard_against_spurious_io_errors():
-            return self._load_overload(sig, target_context)
-
-    def _index_key(self, sig: Any, codegen: Any) -> Any:
-        return *super()._index_key(sig, codegen), _sources()
+# NumPy's error model lets a division by zero give inf or NaN, where Python's would test for it.
+_COMMON = {"error_model": "numpy", **accepted(no_cfunc_wrapper=True)}
+_KERNEL = {**_COMMON, "nogil": True}
+# Helpers allocate nothing, so they can do without counting references to their arrays (`_nrt`).
+_HELPER = {**_COMMON, "forceinline": True, **accepted(no_cpython_wrapper=True, _nrt=False)}
 
 
 def kernel(function: Callable[..., Any]) -> Any:
     """Compile a function that Python calls."""
-    compiled: Any = njit(function, nogil=True, **_OPTIONS)
-    with suppress(RuntimeError):  # neither the install nor the home folder can be written
-        if _KNOWN_NUMBA:
-            compiled._cache = _Cache(function)
-        else:
-            compiled.enable_caching()
-    return compiled
+    try:
+        return cached_njit(function, **_KERNEL)
+    except RuntimeError:  # neither the install nor the home folder can be written
+        return njit(function, **_KERNEL)
 
 
 def helper(function: Callable[..., Any]) -> Any:
-    """Compile a function that only kernels call."""
-    # Helpers allocate nothing, so they can do without counting references to their arrays.
-    options: dict[str, Any] = {"no_cpython_wrapper": True, "forceinline": True, "_nrt": False}
-    return njit(function, **_OPTIONS, **options)
+    """Compile a function that only kernels call. It must not allocate."""
+    return njit(function, **_HELPER)
+
+
+_waiting: set[Callable[[], None]] = set()
+_waiting_lock = threading.RLock()
+
+
+def _tell_those_waiting(compiled: Callable[..., Any]) -> None:
+    if not str(compiled.__module__).startswith(f"{__package__}."):
+        return  # one of the user's own functions
+    with _waiting_lock:
+        while _waiting:
+            _waiting.pop()()
+
+
+# One listener for good: Numba's list of them cannot be changed safely while a thread compiles.
+listen_to_compiler(_tell_those_waiting)
 
 
 @contextmanager
 def on_first_compile(tell: Callable[[], None]) -> Iterator[None]:
-    """Call ``tell`` once if a kernel has to be compiled inside the block."""
+    """Call ``tell`` once if any thread has to compile a kernel while the block runs.
 
-    class Listener(event.Listener):
-        told = False
+    The call comes on the thread that compiles, which may be working for another caller. So an
+    error in ``tell`` is not raised there, but here, when the block ends.
+    """
+    errors: list[Exception] = []
 
-        def on_start(self, _: event.Event) -> None:
-            if not self.told:
-                self.told = True
-                tell()
+    def tell_safely() -> None:
+        try:
+            tell()
+        except Exception as error:
+            errors.append(error)
 
-        def on_end(self, _: event.Event) -> None:
-            pass
-
-    with event.install_listener("numba:compile", Listener()):
+    with _waiting_lock:
+        _waiting.add(tell_safely)
+    try:
         yield
+    finally:
+        with _waiting_lock:
+            _waiting.discard(tell_safely)
+    if errors:
+        raise errors[0]

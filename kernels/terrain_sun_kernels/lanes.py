@@ -1,10 +1,17 @@
-"""Vectors of float32 as a Numba type, with ``+ - * /`` and a few functions.
+"""Vectors of float32 as a Numba type, with ``+ - * /`` and a few functions named as in NumPy.
+
+A *vector* holds one number for each of several neighbouring cells, and a *lane* is one cell's
+place in it. A scalar beside a vector counts in every lane.
 
 Numba leaves loops that take a running maximum scalar. These are plain LLVM vectors, which LLVM
 maps to whatever registers the CPU has. Every cell goes through the same lane arithmetic, so its
 result does not depend on where a tile begins.
 
 ``load`` and ``store`` index the flat data of a contiguous array and check no bounds.
+
+Only the docstrings here are needed to read the kernels. The bodies use Numba's low-level extension
+API: an ``intrinsic`` is given the *types* of its arguments, and returns a signature and a function
+that writes the LLVM instructions.
 """
 
 from __future__ import annotations
@@ -17,27 +24,28 @@ from typing import Any
 import numpy as np
 from llvmlite import ir
 from numba import extending, types
-from numba.core import cgutils
 from numba.extending import models, overload, register_model
 
 intrinsic: Any = extending.intrinsic  # its own types count the context as an argument
 
 LANES = 32  # four AVX2 registers: enough independent work to hide the latency of each step
-_FLOAT, _INT = ir.FloatType(), ir.IntType(32)
+CACHE_LINE = 64  # bytes
+_FLOAT, _INT, _SHORT = ir.FloatType(), ir.IntType(32), ir.IntType(16)
+_TAG_BITS = 255
 
 
 class Vector(types.Type):
     """Of float32, or of int16, which serves only for look-ups in tables."""
 
-    def __init__(self, count: int, whole: bool = False) -> None:
-        self.count, self.whole = count, whole
-        super().__init__(name=f"Vector{count}{'i' * whole}")
+    def __init__(self, count: int, integers: bool = False) -> None:
+        self.count, self.integers = count, integers
+        super().__init__(name=f"IntegerVector{count}" if integers else f"Vector{count}")
 
 
 @register_model(Vector)
 class _VectorModel(models.PrimitiveModel):
     def __init__(self, manager: Any, vector: Vector) -> None:
-        lane = ir.IntType(16) if vector.whole else _FLOAT
+        lane = _SHORT if vector.integers else _FLOAT
         super().__init__(manager, vector, ir.VectorType(lane, vector.count))
 
 
@@ -64,13 +72,19 @@ def _lanewise(emit: Callable[..., Any], *kinds: Any) -> tuple[Any, Any]:
     return result(*kinds), generate
 
 
+def _call(builder: Any, name: str, result: Any, values: Any) -> Any:
+    """Call one of LLVM's own functions, which a module must declare once."""
+    function = builder.module.globals.get(name)
+    if function is None:
+        signature = ir.FunctionType(result, [value.type for value in values])
+        function = ir.Function(builder.module, signature, name)
+    return builder.call(function, values)
+
+
 def _llvm(name: str) -> Callable[..., Any]:
     def emit(builder: Any, *values: Any) -> Any:
         kind = values[0].type
-        signature = ir.FunctionType(kind, [kind] * len(values))
-        full_name = f"llvm.{name}.v{kind.count}f32"
-        function = cgutils.get_or_insert_function(builder.module, signature, full_name)
-        return builder.call(function, values)
+        return _call(builder, f"llvm.{name}.v{kind.count}f32", kind, values)
 
     return emit
 
@@ -84,6 +98,8 @@ def _pointer(context: Any, builder: Any, kind: Any, array: Any, index: Any, coun
 def _loader(count: int) -> Any:
     @intrinsic
     def load(_: Any, array: Any, index: Any) -> Any:
+        """``count`` values from ``index`` on. uint16 becomes float32; int16 stays as it is."""
+
         def generate(context: Any, builder: Any, _: Any, values: Any) -> Any:
             pointer = _pointer(context, builder, array, values[0], values[1], count)
             value = builder.load(pointer, align=1)
@@ -107,9 +123,9 @@ def store(_: Any, array: Any, index: Any, vector: Any) -> Any:
 
     def generate(context: Any, builder: Any, _: Any, values: Any) -> Any:
         value = values[2]
-        if array.dtype == types.uint16 and not vector.whole:
+        if array.dtype == types.uint16 and not vector.integers:
             value = builder.fptosi(value, ir.VectorType(_INT, vector.count))
-            value = builder.trunc(value, ir.VectorType(ir.IntType(16), vector.count))
+            value = builder.trunc(value, ir.VectorType(_SHORT, vector.count))
         pointer = _pointer(context, builder, array, values[0], values[1], vector.count)
         builder.store(value, pointer, align=1)
 
@@ -124,22 +140,23 @@ def prefetch(_: Any, array: Any, index: Any) -> Any:
 
     def generate(context: Any, builder: Any, _: Any, values: Any) -> Any:
         pointer = _pointer(context, builder, array, values[0], values[1], 1)
-        kind = ir.FunctionType(ir.VoidType(), [cgutils.voidptr_t, _INT, _INT, _INT])
-        function = cgutils.get_or_insert_function(builder.module, kind, "llvm.prefetch.p0")
-        address = builder.bitcast(pointer, cgutils.voidptr_t)
-        builder.call(function, [address, _INT(0), _INT(2), _INT(1)])
+        address = builder.bitcast(pointer, ir.IntType(8).as_pointer())
+        to_read, second_cache, as_data = _INT(0), _INT(2), _INT(1)
+        _call(builder, "llvm.prefetch.p0", ir.VoidType(), [address, to_read, second_cache, as_data])
 
     return types.void(array, types.intp), generate
 
 
 @intrinsic
-def cleared(_: Any, vector: Any) -> Any:
+def zeros_like(_: Any, vector: Any) -> Any:
     """Zeros of the same type."""
     return _lanewise(lambda _, x: ir.Constant(x.type, None), vector)
 
 
 @intrinsic
-def floats(_: Any, vector: Any) -> Any:
+def to_float(_: Any, vector: Any) -> Any:
+    """A vector of int16 as float32."""
+
     def generate(context: Any, builder: Any, _: Any, values: Any) -> Any:
         return builder.sitofp(values[0], ir.VectorType(_FLOAT, vector.count))
 
@@ -147,7 +164,7 @@ def floats(_: Any, vector: Any) -> Any:
 
 
 @intrinsic
-def held(_: Any, vector: Any, lowest: Any, highest: Any, shift: Any) -> Any:
+def clip_and_shift(_: Any, vector: Any, lowest: Any, highest: Any, shift: Any) -> Any:
     """A vector of int16, kept within two bounds and then shifted."""
 
     def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
@@ -162,7 +179,7 @@ def held(_: Any, vector: Any, lowest: Any, highest: Any, shift: Any) -> Any:
 
 
 @intrinsic
-def gather(_: Any, array: Any, index: Any, step: Any) -> Any:
+def load_every(_: Any, array: Any, index: Any, step: Any) -> Any:
     """A vector of every ``step``-th value of a float32 array."""
 
     def generate(context: Any, builder: Any, _: Any, values: Any) -> Any:
@@ -179,7 +196,7 @@ def gather(_: Any, array: Any, index: Any, step: Any) -> Any:
 
 
 @intrinsic
-def any_set(_: Any, vector: Any) -> Any:
+def any_nonzero(_: Any, vector: Any) -> Any:
     """Whether a lane is not zero."""
 
     def generate(context: Any, builder: Any, _: Any, values: Any) -> Any:
@@ -220,6 +237,7 @@ def stacked(_: Any, a: Any, b: Any, c: Any, d: Any) -> Any:
 
 @intrinsic
 def quarters(_: Any, vector: Any) -> Any:
+    """One vector as four: the inverse of ``stacked``."""
     count = vector.count // 4
 
     def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
@@ -231,33 +249,42 @@ def quarters(_: Any, vector: Any) -> Any:
 
 
 @intrinsic
-def spread(_: Any, value: Any, like: Any) -> Any:
+def full_like(_: Any, like: Any, value: Any) -> Any:
     """``value`` in as many lanes as ``like`` has."""
-    return _lanewise(lambda builder, x, _: x, value, like)
+    return _lanewise(lambda builder, _, spread_value: spread_value, like, value)
 
 
 @intrinsic
-def filled(_: Any, value: Any) -> Any:
+def full(_: Any, value: Any) -> Any:
+    """``value`` in each of ``LANES`` lanes."""
+
     def generate(context: Any, builder: Any, _: Any, values: Any) -> Any:
         return _spread(context, builder, values[0], value, LANES)
 
     return Vector(LANES)(value), generate
 
 
+def _second_if(comparison: str) -> Callable[..., Any]:
+    def emit(builder: Any, first: Any, second: Any) -> Any:
+        return builder.select(builder.fcmp_ordered(comparison, second, first), second, first)
+
+    return emit
+
+
 @intrinsic
-def raised(_: Any, floor: Any, value: Any) -> Any:
+def maximum(_: Any, floor: Any, value: Any) -> Any:
     """The larger of the two; ``floor`` where ``value`` is NaN, so a void changes nothing."""
-    return _lanewise(lambda b, x, y: b.select(b.fcmp_ordered(">", y, x), y, x), floor, value)
+    return _lanewise(_second_if(">"), floor, value)
 
 
 @intrinsic
-def lowered(_: Any, ceiling: Any, value: Any) -> Any:
+def minimum(_: Any, ceiling: Any, value: Any) -> Any:
     """The smaller of the two; ``ceiling`` where ``value`` is NaN."""
-    return _lanewise(lambda b, x, y: b.select(b.fcmp_ordered("<", y, x), y, x), ceiling, value)
+    return _lanewise(_second_if("<"), ceiling, value)
 
 
 @intrinsic
-def chosen(_: Any, test: Any, a: Any, b: Any) -> Any:
+def where_positive(_: Any, test: Any, a: Any, b: Any) -> Any:
     """``a`` where ``test`` is positive, else ``b``."""
 
     def emit(builder: Any, test: Any, a: Any, b: Any) -> Any:
@@ -277,7 +304,7 @@ def tagged(_: Any, vector: Any, tag: Any) -> Any:
 
     def generate(context: Any, builder: Any, _: Any, values: Any) -> Any:
         tags = _repeated(builder, context.cast(builder, values[1], tag, types.int32), vector.count)
-        both = builder.or_(_bits(builder, values[0], -256), tags)
+        both = builder.or_(_bits(builder, values[0], ~_TAG_BITS), tags)
         return builder.bitcast(both, values[0].type)
 
     return vector(vector, tag), generate
@@ -285,7 +312,12 @@ def tagged(_: Any, vector: Any, tag: Any) -> Any:
 
 @intrinsic
 def tag_of(_: Any, vector: Any) -> Any:
-    return _lanewise(lambda builder, x: builder.sitofp(_bits(builder, x, 255), x.type), vector)
+    """The number that ``tagged`` put in each lane."""
+
+    def emit(builder: Any, values: Any) -> Any:
+        return builder.sitofp(_bits(builder, values, _TAG_BITS), values.type)
+
+    return _lanewise(emit, vector)
 
 
 @intrinsic
@@ -295,14 +327,16 @@ def muladd(_: Any, a: Any, b: Any, c: Any) -> Any:
 
 
 @intrinsic
-def root(_: Any, value: Any) -> Any:
+def sqrt(_: Any, value: Any) -> Any:
     return _lanewise(_llvm("sqrt"), value)
 
 
 def _define(operation: Callable[..., Any], instruction: str) -> None:
+    """Let one of Python's operators take vectors."""
+
     @intrinsic
     def apply(_: Any, a: Any, b: Any) -> Any:
-        name = instruction if getattr(a, "whole", False) else f"f{instruction}"
+        name = instruction if getattr(a, "integers", False) else f"f{instruction}"
         return _lanewise(lambda builder, x, y: getattr(builder, name)(x, y), a, b)
 
     @overload(operation, jit_options={"forceinline": True})
@@ -320,12 +354,13 @@ _define(operator.truediv, "div")
 
 
 def padded(count: int) -> int:
-    """The next whole number of vectors, in cells."""
-    return -(-count // LANES) * LANES
+    """``count`` cells, rounded up to a whole number of vectors."""
+    return math.ceil(count / LANES) * LANES
 
 
 def aligned(shape: tuple[int, ...], dtype: Any = np.float32) -> np.ndarray:
     """Zeros that begin on a cache line's border, so that no whole vector straddles one."""
     size = math.prod(shape) * np.dtype(dtype).itemsize
-    room = np.zeros(size + 64, np.uint8)
-    return room[-room.ctypes.data % 64 :][:size].view(dtype).reshape(shape)
+    room = np.zeros(size + CACHE_LINE, np.uint8)
+    start = -room.ctypes.data % CACHE_LINE
+    return room[start : start + size].view(dtype).reshape(shape)

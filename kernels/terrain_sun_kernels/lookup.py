@@ -1,115 +1,41 @@
-"""Sunlight summed over months: first above every possible horizon, then looked up by each cell.
+"""Sunlight summed over months: each cell adds up one row of a table for each of its horizons.
 
-Look-ups are bound by the bytes that they move, so a table holds 16-bit integers. Each column has
-its own unit in each *group* of sectors, within which the sums cannot overflow. That rounds a sum
-by about 2e-5 of what an open horizon gives.
-
-Horizons, shares and ``out`` are as in ``sums``.
+``tabulation`` makes the tables, and says what spans, groups and units are. Shares and ``out`` are
+as in ``sums``. Here a vector mostly holds the *columns* of one cell, not one value of many cells.
 """
 
 from __future__ import annotations
 
 import numpy as np
 
+from terrain_sun_kernels.binning import horizon_index
 from terrain_sun_kernels.compiling import helper, kernel
-from terrain_sun_kernels.horizon import BINS
 from terrain_sun_kernels.lanes import (
+    CACHE_LINE,
     LANES,
-    cleared,
-    filled,
-    floats,
-    gather,
-    held,
+    any_nonzero,
+    clip_and_shift,
+    full,
     load,
     load4,
     load16,
+    load_every,
+    maximum,
     muladd,
     prefetch,
-    raised,
     store,
+    to_float,
+    zeros_like,
 )
-from terrain_sun_kernels.sums import any_share
+from terrain_sun_kernels.sums import add_to, load_share
+from terrain_sun_kernels.tabulation import GROUP
 
-WIDTHS = (16, 36)
-GROUP = 32  # sectors whose part of the table stays in the second cache
-_BATCH = 128  # vectors of cells whose running sums stay there with it
-
-# A sector's part of a table: the row of a horizon is `origin` plus its bin, held within the bins
-# that the sun crosses there. The highest bin's row is zero.
-SPAN = np.dtype([("origin", "i4"), ("lowest", "i4"), ("highest", "i4")])
-
-
-@kernel
-def lay_out_table(arcs: np.ndarray, spans: np.ndarray) -> int:
-    """Fill ``spans`` for these arcs, and return the number of rows that their table needs."""
-    for sector in range(len(spans)):
-        spans[sector].lowest, spans[sector].highest = BINS, 0
-    for k in range(len(arcs)):
-        span = spans[arcs[k].sector]
-        span.lowest = min(span.lowest, int(arcs[k].low))
-        span.highest = max(span.highest, int(arcs[k].high) + 1)
-    rows = 0
-    for sector in range(len(spans)):
-        span = spans[sector]
-        span.origin = rows - span.lowest
-        rows += max(span.highest + 1 - span.lowest, 0)
-    return rows
-
-
-@kernel
-def tabulate(
-    arcs: np.ndarray, weights: np.ndarray, periods: int, spans: np.ndarray, table: np.ndarray
-) -> None:
-    """Fill a zeroed table, whose column is ``weight * periods + period``."""
-    for k in range(len(arcs)):
-        arc = arcs[k]
-        steepness = 1 / (arc.high - arc.low)
-        for level in range(int(arc.low), int(arc.high) + 1):
-            part = (min(arc.high, level + 1) - max(arc.low, level)) * steepness
-            row = spans[arc.sector].origin + level
-            for channel in range(weights.shape[1]):
-                table[row, channel * periods + arc.period] += part * weights[k, channel]
-    width = table.shape[1]
-    for sector in range(len(spans)):
-        span = spans[sector]
-        for row in range(span.origin + span.highest - 1, span.origin + span.lowest - 1, -1):
-            for at in range(row * width, (row + 1) * width, 4):
-                store(table, at, load4(table, at) + load4(table, at + width))
-
-
-@kernel
-def round_table(
-    exact: np.ndarray, spans: np.ndarray, sectors: np.ndarray, table: np.ndarray, units: np.ndarray
-) -> None:
-    """Fill the table of integers, and ``units`` (group, column), for the sectors in use."""
-    width = exact.shape[1]
-    scale = np.empty(width, np.float32)
-    for group in range(len(units)):
-        members = sectors[group * GROUP : (group + 1) * GROUP]
-        most = np.zeros(width, np.float32)
-        for sector in members:
-            span = spans[sector]
-            peak = np.zeros(width, np.float32)
-            for row in range(span.origin + span.lowest, span.origin + span.highest):
-                for column in range(width):
-                    peak[column] = max(peak[column], abs(exact[row, column]))
-            for column in range(width):
-                most[column] += peak[column]
-        for column in range(width):
-            scale[column] = (2**15 - GROUP) / max(most[column], 1e-30)
-        for sector in members:
-            span = spans[sector]
-            for row in range(span.origin + span.lowest, span.origin + span.highest + 1):
-                for column in range(width):
-                    table[row, column] = np.rint(exact[row, column] * scale[column])
-        for column in range(width):
-            true = rounded = 0.0
-            for sector in members:
-                row = spans[sector].origin + spans[sector].lowest
-                true += abs(exact[row, column])
-                rounded += abs(table[row, column])
-            # Where it is safe, the unit makes the sum above an open horizon exact.
-            units[group, column] = true / rounded if rounded > 2**14 else 1 / scale[column]
+# The two widths of a table: for twelve months with one weight, and with three. A wide table keeps
+# the columns beyond its first LANES apart, as `extra`, so that a row fills one cache line at most.
+NARROW, WIDE = 16, 36
+_EXTRA = WIDE - LANES
+_BATCH = 128  # vectors of cells whose running sums stay in the second cache, beside a group's table
+_FLOATS_IN_LINE = CACHE_LINE // 4
 
 
 @helper
@@ -123,31 +49,32 @@ def _add_rows(
     sums: np.ndarray,
     at: int,
 ) -> None:
-    """Add a lane's ``count`` rows of the table to ``sums[at:]``."""
+    """Add one cell's ``count`` rows of the table to ``sums[at:]``: first as integers."""
+    # Unsigned, so Numba tests for no negative index.
     places = range(np.uint64(lane), np.uint64(count * LANES), np.uint64(LANES))
     if extra.shape[1]:
-        wide, rest = cleared(load(table, 0)), cleared(load4(extra, 0))
+        wide, rest = zeros_like(load(table, 0)), zeros_like(load4(extra, 0))
         for k in places:
             row = np.int64(rows[k])
-            wide, rest = wide + load(table, row * LANES), rest + load4(extra, row * 4)
-        store(sums, at, muladd(floats(wide), load(units, 0), load(sums, at)))
+            wide, rest = wide + load(table, row * LANES), rest + load4(extra, row * _EXTRA)
+        store(sums, at, muladd(to_float(wide), load(units, 0), load(sums, at)))
         at += LANES
-        store(sums, at, muladd(floats(rest), load4(units, LANES), load4(sums, at)))
+        store(sums, at, muladd(to_float(rest), load4(units, LANES), load4(sums, at)))
     else:
-        narrow = cleared(load16(table, 0))
+        narrow = zeros_like(load16(table, 0))
         for k in places:
-            narrow = narrow + load16(table, np.int64(rows[k]) * 16)
-        store(sums, at, muladd(floats(narrow), load16(units, 0), load16(sums, at)))
+            narrow = narrow + load16(table, np.int64(rows[k]) * NARROW)
+        store(sums, at, muladd(to_float(narrow), load16(units, 0), load16(sums, at)))
 
 
 @helper
-def _dot(
+def _dot_with_normal(
     sums: np.ndarray, at: int, periods: int, normals: np.ndarray, row: int, column: int
 ) -> None:
-    """Dot a cell's three runs of sums with its normal, into the first."""
-    x = load16(sums, at) * normals[0, row, column]
-    y = muladd(load16(sums, at + periods), normals[1, row, column], x)
-    store(sums, at, muladd(load16(sums, at + 2 * periods), normals[2, row, column], y))
+    """A cell's sums for x, y and z follow each other. The result replaces those for x."""
+    total = load16(sums, at) * normals[0, row, column]
+    total = muladd(load16(sums, at + periods), normals[1, row, column], total)
+    store(sums, at, muladd(load16(sums, at + 2 * periods), normals[2, row, column], total))
 
 
 @kernel
@@ -165,50 +92,60 @@ def add_table(
     left: int,
     out: np.ndarray,
 ) -> None:
+    """Add the light above each cell's horizons in ``sectors``, those that the sun visits."""
     periods, height, columns = out.shape
     width = units.shape[1]
-    rows = np.empty(GROUP * LANES, np.uint16)
+    rows = np.empty(GROUP * LANES, np.uint16)  # (sector, lane), from the group's first row
+    # (row of the batch, lane, column of the table), and room for the last cell's loads to overhang.
     sums = np.zeros((_BATCH * LANES + 1) * width, np.float32)
     # Down narrow strips, whose cells have like horizons and so read like rows of the table.
     for column in range(0, share.shape[1], LANES):
         for begin in range(0, len(share), _BATCH):
             batch = range(begin, min(begin + _BATCH, len(share)))
+
+            # Look the whole batch up in one group of sectors, then in the next.
             for group in range(len(units)):
                 members, unit = sectors[group * GROUP : (group + 1) * GROUP], units[group]
-                first = spans[members[0]].origin + spans[members[0]].lowest
-                part, more = table[first:], extra[first:]
+                first_row = spans[members[0]].origin + spans[members[0]].lowest
+                own_table, own_extra = table[first_row:], extra[first_row:]
                 for row in batch:
-                    if not any_share(share, row, column):
+                    if not any_nonzero(load_share(share, row, column)):
                         continue
                     cell = (top + row) * columns + left + column
+                    # Find each cell's row of the table in each sector, then add those rows up.
                     for k in range(len(members)):
                         span = spans[members[k]]
-                        at = cell * len(spans) + members[k] * LANES
+                        at = horizon_index(cell, members[k], len(spans))
                         bins = load(horizons, at)
-                        prefetch(horizons, at + columns * len(spans))
+                        prefetch(horizons, at + columns * len(spans))  # for the cells below
+                        shift = span.origin - first_row
                         store(
-                            rows,
-                            k * LANES,
-                            held(bins, span.lowest, span.highest, span.origin - first),
+                            rows, k * LANES, clip_and_shift(bins, span.lowest, span.highest, shift)
                         )
                     for lane in range(LANES):
                         if share[row, column + lane] != 0:
-                            own = ((row - begin) * LANES + lane) * width
-                            _add_rows(part, more, rows, lane, len(members), unit, sums, own)
+                            at = ((row - begin) * LANES + lane) * width
+                            _add_rows(
+                                own_table, own_extra, rows, lane, len(members), unit, sums, at
+                            )
+
+            # Move its sums to the maps, a period at a time, and clear them for the next batch.
             for row in batch:
-                if not any_share(share, row, column):
+                if not any_nonzero(load_share(share, row, column)):
                     continue
-                own, cell = (row - begin) * LANES * width, (top + row) * columns + left + column
-                for lane in range(LANES * dotted):
-                    _dot(
-                        sums, own + lane * width, periods, normals, top + row, left + column + lane
-                    )
-                weight = load(share, row * share.shape[1] + column)
+                first = (row - begin) * LANES * width
+                cell = (top + row) * columns + left + column
+                if dotted:
+                    for lane in range(LANES):
+                        at = first + lane * width
+                        _dot_with_normal(
+                            sums, at, periods, normals, top + row, left + column + lane
+                        )
+                weight = load_share(share, row, column)
                 for period in range(periods):
-                    value = raised(0.0, gather(sums, own + period, width)) * weight
                     at = period * height * columns + cell
-                    store(out, at, load(out, at) + value)
-                    for line in range(0, LANES + 1, 16):
-                        prefetch(out, at + 2 * columns + line)
-                for at in range(own, own + LANES * width, LANES):
-                    store(sums, at, filled(0.0))
+                    add_to(out, at, maximum(0.0, load_every(sums, first + period, width)) * weight)
+                    for line in range(0, LANES + 1, _FLOATS_IN_LINE):
+                        prefetch(out, at + 2 * columns + line)  # two rows ahead
+                for at in range(first, first + LANES * width, LANES):
+                    store(sums, at, full(0.0))

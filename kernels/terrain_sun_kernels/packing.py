@@ -1,4 +1,8 @@
-"""TIFF's floating-point predictor, which makes smooth maps compress well, and its inverse."""
+"""TIFF's floating-point predictor, which makes smooth maps compress well, and its inverse.
+
+Each row is split into four *planes*: the highest byte of every cell, then the second, and so on.
+The file holds each byte's difference from the one before it, modulo 256.
+"""
 
 from __future__ import annotations
 
@@ -9,9 +13,9 @@ from terrain_sun_kernels.compiling import kernel
 
 @kernel
 def predict(bits: np.ndarray, out: np.ndarray) -> None:
-    """Split each row of uint32 into planes of bytes, the highest first, and take differences."""
+    """From rows of float32, viewed as uint32, to rows of four times as many bytes."""
     width = bits.shape[1]
-    planes = np.zeros(4 * width + 1, np.uint8)
+    planes = np.zeros(4 * width + 1, np.uint8)  # a zero stands before the first byte
     for row in range(len(bits)):
         source, target = bits[row], out[row]
         for plane in range(4):
@@ -25,6 +29,7 @@ def predict(bits: np.ndarray, out: np.ndarray) -> None:
 
 @kernel
 def restore(differences: np.ndarray, out: np.ndarray) -> None:
+    """From rows of bytes back to rows of uint32."""
     width = out.shape[1]
     planes = np.empty((4, width), np.uint32)
     for row in range(len(out)):

@@ -1,6 +1,8 @@
-"""From fine grids to coarse ones and back."""
+"""From fine grids to coarse ones and back. NaN marks a void."""
 
 from __future__ import annotations
+
+import math
 
 import numpy as np
 
@@ -19,6 +21,7 @@ def halve_crests(fine: np.ndarray, out: np.ndarray) -> None:
         for c in range(out.shape[1]):
             best = second = void
             for value in (upper[2 * c], upper[2 * c + 1], lower[2 * c], lower[2 * c + 1]):
+                # A NaN loses every comparison, and so changes neither.
                 lesser = best if value > best else value
                 best = value if value > best else best
                 second = lesser if lesser > second else second
@@ -35,8 +38,8 @@ def halve_mean(fine: np.ndarray, out: np.ndarray) -> None:
         for c in range(out.shape[1]):
             total, count = zero, zero
             for value in (upper[2 * c], upper[2 * c + 1], lower[2 * c], lower[2 * c + 1]):
-                total += value if value == value else zero
-                count += one if value == value else zero
+                total += zero if math.isnan(value) else value
+                count += zero if math.isnan(value) else one
             out[row, c] = total / count if count else np.float32(np.nan)
 
 
@@ -44,8 +47,10 @@ def halve_mean(fine: np.ndarray, out: np.ndarray) -> None:
 def bilinear(coarse: np.ndarray, rows: np.ndarray, columns: np.ndarray, out: np.ndarray) -> None:
     """Interpolate (fields, m, n) at a grid of places.
 
-    ``rows`` and ``columns`` are (2, count): an index into ``coarse``, and the way to the next.
+    ``rows`` and ``columns`` are (2, count): an index into ``coarse``, and how far the place
+    lies towards the next index, from 0 to 1.
     """
+    # First along each coarse row, then between those.
     lines = np.empty((coarse.shape[1], out.shape[2]), np.float32)
     for field in range(len(coarse)):
         for line in range(coarse.shape[1]):
@@ -55,16 +60,20 @@ def bilinear(coarse: np.ndarray, rows: np.ndarray, columns: np.ndarray, out: np.
                 lines[line, c] = left + columns[1, c] * (right - left)
         for row in range(out.shape[1]):
             upper, lower = lines[int(rows[0, row])], lines[int(rows[0, row]) + 1]
-            way = np.float32(rows[1, row])
+            fraction = np.float32(rows[1, row])
             for c in range(out.shape[2]):
-                out[field, row, c] = upper[c] + way * (lower[c] - upper[c])
+                out[field, row, c] = upper[c] + fraction * (lower[c] - upper[c])
 
 
 @kernel
-def tent(down: np.ndarray, right: np.ndarray, lead: int, out: np.ndarray) -> None:
-    """A node's weight in a mesh of triangles at these offsets from it, from column ``lead`` on."""
+def tent(down: np.ndarray, right: np.ndarray, first: int, out: np.ndarray) -> None:
+    """A node's weight in a mesh of triangles: 1 at the node, falling to 0 at its six neighbours.
+
+    ``down`` and ``right`` are the offsets of the rows and the columns from the node, counted in
+    nodes. ``out`` is filled from column ``first`` on.
+    """
     for row in range(len(down)):
-        y, target = down[row], out[row, lead:]
+        y, target = down[row], out[row, first:]
         for c in range(len(right)):
             apart = max(abs(y), abs(right[c]), abs(y - right[c]))
             target[c] = max(np.float32(1) - apart, np.float32(0))
@@ -86,8 +95,8 @@ def moments(values: np.ndarray, out: np.ndarray) -> None:
             high[c] = value if value > high[c] else high[c]
         for c in range(width):
             exact = np.float64(values[row, c])
-            count[c] += exact == exact
-            exact = exact if exact == exact else np.float64(0)
+            count[c] += not math.isnan(exact)
+            exact = np.float64(0) if math.isnan(exact) else exact
             total[c] += exact
             squares[c] += exact * exact
     out[0], out[1], out[2], out[3], out[4] = 0, np.inf, -np.inf, 0, 0

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import math
+
 import numpy as np
 
 from terrain_sun_kernels.compiling import kernel
@@ -19,11 +21,13 @@ def weighted_moments(values: np.ndarray, weights: np.ndarray, out: np.ndarray) -
         for k in range(values.shape[1]):
             value = np.float64(values[row, k])
             if abs(value) < np.inf:
-                base = base if base == base else value
+                if math.isnan(base):
+                    base = value
                 low, high = min(low, value), max(high, value)
                 weight += weights[k]
                 total += weights[k] * (value - base)
                 squares += weights[k] * (value - base) ** 2
-        mean = total / weight if weight else 0.0
+        above_base = total / weight if weight else 0.0
         out[row, 0], out[row, 1], out[row, 2] = weight, low, high
-        out[row, 3], out[row, 4] = base + mean if weight else 0.0, max(squares - mean * total, 0.0)
+        out[row, 3] = base + above_base if weight else 0.0
+        out[row, 4] = max(squares - above_base * total, 0.0)

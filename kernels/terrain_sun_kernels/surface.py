@@ -1,34 +1,42 @@
-"""The lie of the ground: gradients, normals, and the cosine of incidence."""
+"""Slopes of the ground: gradients, normals, and the cosine of incidence.
+
+A *rise* is the change in height [m] from one cell to the next. NaN marks a void.
+"""
 
 from __future__ import annotations
 
+import math
 from typing import Any
 
 import numpy as np
 
 from terrain_sun_kernels.compiling import helper, kernel
 
-Difference = tuple[Any, Any]  # a rise per cell, and 1 if there is one
+Difference = tuple[Any, Any]  # a rise, and its weight: 1, or 0 if voids leave no rise to take
 
 
 @helper
 def _difference(before: Any, middle: Any, after: Any) -> Difference:
-    """Along three heights, from those that exist."""
+    """Along three heights: from both sides if they exist, else from one."""
     rise = (after - before) * np.float32(0.5)
-    rise = rise if rise == rise else after - middle
-    rise = rise if rise == rise else middle - before
-    return (rise, np.float32(1)) if rise == rise else (np.float32(0), np.float32(0))
+    rise = after - middle if math.isnan(rise) else rise
+    rise = middle - before if math.isnan(rise) else rise
+    return (np.float32(0), np.float32(0)) if math.isnan(rise) else (rise, np.float32(1))
 
 
 @helper
-def _horn(a: Difference, b: Difference, c: Difference) -> Any:
-    return ((a[0] + c[0]) + (b[0] + b[0])) / max((a[1] + c[1]) + (b[1] + b[1]), np.float32(1))
+def _horn(side: Difference, middle: Difference, other_side: Difference) -> Any:
+    """The mean of three parallel differences, in which the middle one counts twice."""
+    rise = (side[0] + other_side[0]) + (middle[0] + middle[0])
+    weight = (side[1] + other_side[1]) + (middle[1] + middle[1])
+    return rise / max(weight, np.float32(1))
 
 
 @helper
 def row_gradients(
     above: np.ndarray, level: np.ndarray, below: np.ndarray, right: np.ndarray, up: np.ndarray
 ) -> None:
+    """Fill one row's rises, ``right`` and ``up``, from three rows that are two cells longer."""
     for c in range(len(right)):
         right[c] = _horn(
             _difference(above[c], above[c + 1], above[c + 2]),
@@ -71,5 +79,5 @@ def incidence(normal: np.ndarray, sun: np.ndarray, out: np.ndarray) -> None:
     """Cosine of the angle between each cell's normal and its own direction to the sun."""
     for row in range(out.shape[0]):
         for c in range(out.shape[1]):
-            flat = normal[0, row, c] * sun[0, row, c] + normal[1, row, c] * sun[1, row, c]
-            out[row, c] = flat + normal[2, row, c] * sun[2, row, c]
+            level = normal[0, row, c] * sun[0, row, c] + normal[1, row, c] * sun[1, row, c]
+            out[row, c] = level + normal[2, row, c] * sun[2, row, c]

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
 from typing import TYPE_CHECKING
@@ -10,15 +11,14 @@ import numpy as np
 
 from terrain_sun.dem.grid import Window
 from terrain_sun.dem.terrain.pyramid import Terrain
-from terrain_sun.engine.atmosphere import Part
 from terrain_sun.engine.cascade import Cascade, reach_of
+from terrain_sun.engine.inputs import Inputs, static_inputs, timed_inputs
 from terrain_sun.engine.lattice import Lattice, Node, Share
-from terrain_sun.engine.layers import LAYERS, Sums, aspect, derive, slope, sums_needed
-from terrain_sun.engine.light import Light, Source
-from terrain_sun.engine.survey import Slopes, Survey, widened
+from terrain_sun.engine.layers import ENERGY, LAYERS, check_layers, scale_of
+from terrain_sun.engine.light import Light
+from terrain_sun.engine.sums import LEVEL, LIGHT, SCATTERED, Sums, over_all_periods, sum_light
+from terrain_sun.engine.survey import Blend, Slopes, Survey, Timescale, widened
 from terrain_sun.sun.timeline import Batch
-from terrain_sun_kernels.lanes import aligned
-from terrain_sun_kernels.sums import add_products
 
 if TYPE_CHECKING:
     from terrain_sun.dem.shapes.area import Area
@@ -26,8 +26,14 @@ if TYPE_CHECKING:
 Maps = dict[tuple[str | None, str], np.ndarray]
 """(time, row, column) on the DEM's own grid, by period and layer; None is no period."""
 
-_TABLE_PAYS = 600  # cells per node from which a table is quicker than summing arcs
+_CELLS_FOR_TABLE = 600  # cells per node from which a table is quicker than summing arcs
+# The longest arc between nodes [degrees]. Along a parallel the sun takes the same path, four
+# minutes later for each degree: an hour's sum notices that, and a day's hardly does.
 _HOURLY_SPACING, _DAILY_SPACING = 1.0, 15.0
+
+
+def _timescale(period: str) -> Timescale:
+    return "hours" if period == "hourly" else "days"
 
 
 @dataclass(frozen=True)
@@ -41,6 +47,14 @@ class Task:
     def by_month(self) -> bool:
         return self.periods[0] not in ("hourly", "daily")
 
+    def bands(self, period: str) -> int:
+        """The number of maps that it gives of a layer."""
+        if period == "total":
+            return 1
+        if period == "annual":
+            return len(self.batches)
+        return sum(len(batch) for batch in self.batches)
+
 
 @dataclass(frozen=True)
 class Engine:
@@ -49,6 +63,9 @@ class Engine:
     layers: tuple[str, ...]
     units: str
     area: Area | None = None
+
+    def __post_init__(self) -> None:
+        check_layers(self.layers, self.light.surface)
 
     @cached_property
     def timed_layers(self) -> list[str]:
@@ -60,125 +77,172 @@ class Engine:
 
     @cached_property
     def sums_needed(self) -> set[str]:
-        needed = sums_needed(self.timed_layers, self.light.surface.facets > 1)
-        return needed if self.light.atmosphere.scatters else needed - {"diffuse", "reflected"}
+        needed = {name for layer in self.layers for name in LAYERS[layer].sums}
+        if self.light.surface.facets > 1 and needed.difference(LEVEL):
+            needed.update(LIGHT)  # the best facet is the one with the most of all light
+        if not self.light.atmosphere.scatters:
+            needed.difference_update(SCATTERED)
+        return needed
 
     @cached_property
-    def _lattices(self) -> dict[bool, Lattice]:
-        finest = self.light.atmosphere.spacing or _DAILY_SPACING
-        spacings = {True: min(finest, _HOURLY_SPACING), False: finest}
-        return {key: Lattice(self.terrain.geometry, value) for key, value in spacings.items()}
+    def _needs_views(self) -> bool:
+        return "sky_view" in _needs(self.layers) or not self.sums_needed.isdisjoint(SCATTERED)
+
+    @cached_property
+    def _needs_horizons(self) -> bool:
+        return self._needs_views or bool(self.sums_needed.difference(LEVEL))
+
+    @cached_property
+    def _lattices(self) -> dict[Timescale, Lattice]:
+        geometry = self.terrain.geometry
+        spacing = self.light.atmosphere.spacing or _DAILY_SPACING
+        return {
+            "hours": Lattice(geometry, min(spacing, _HOURLY_SPACING)),
+            "days": Lattice(geometry, spacing),
+        }
 
     @cached_property
     def _dome_lattice(self) -> Lattice:
         """A panel's view turns with north; the ground's does not."""
-        return Lattice(
-            self.terrain.geometry, None if self.light.surface.is_ground else _DAILY_SPACING
-        )
+        spacing = None if self.light.surface.is_ground else _DAILY_SPACING
+        return Lattice(self.terrain.geometry, spacing)
 
-    def _shares(self, survey: Survey, lattice: Lattice) -> list[tuple[Node, Share]]:
-        halves = {False: survey.wanted}
-        if self.light.surface.faces_equator:
-            wide = widened(survey.window)
-            south = self.terrain.geometry.field(wide, lambda frames: frames.pole[2:])[0] < 0
-            halves = {False: survey.wanted & ~south, True: survey.wanted & south}
-        return [
-            (node._replace(south=south), kept)
-            for node, share in lattice.shares(survey.window)
-            for south, cells in halves.items()
-            if (kept := share.times(cells)) is not None
-        ]
+    # The survey
 
     def survey(self, stored: Window, periods: tuple[str, ...]) -> Survey:
         """The part of the work that does not depend on time, for these periods."""
         terrain, light = self.terrain, self.light
         window = terrain.upright.window(stored)
-        wide = widened(window)
-        wanted = np.zeros(wide.shape, bool)
-        inside = True if self.area is None else terrain.upright.array(self.area.mask(stored))
-        wanted[:, : window.shape[1]] = inside
-        if not wanted.any():
-            return Survey(window, wanted)
-        ground = terrain.ground(wide)
-        wanted &= ~np.isnan(ground)
-        survey = Survey(window, wanted)
-        if not wanted.any():
+        survey = Survey(window, self._inside_area(stored))
+        if not survey.wanted.any():
             return survey
-        lie = Slopes(terrain, window)
-        survey.normals = lie.normals
-        views = bool(self.sums_needed & {"diffuse", "reflected"}) or "sky_view" in self.layers
-        if not (views or self.sums_needed):
+        heights = terrain.ground(survey.wide)
+        survey.wanted &= ~np.isnan(heights)
+        if not survey.wanted.any():
             return survey
 
-        parts = light.atmosphere.parts(terrain.geometry, wide, ground, wanted)
-        for hourly in {period == "hourly" for period in periods}:
-            survey.nodes[hourly] = self._shares(survey, self._lattices[hourly])
-            survey.parts[hourly] = [
-                (node, part, kept)
-                for node, share in survey.nodes[hourly]
-                for part, weights in parts
-                if (kept := share if weights is None else share.times(weights)) is not None
-            ]
-        if not views and self.sums_needed <= {"flat", "equator"}:
-            return survey
-        sectors = np.full(light.sun.azimuths, views)
-        for node in {node for nodes in survey.nodes.values() for node, _ in nodes}:
-            sectors |= light.visited(node)
-        survey.horizons = lie.horizons(self.cascade(window), sectors, light.surface.is_ground)
-        if views:
-            poses = light.surface.poses().shape[1]
-            survey.views = np.zeros((poses + 1, *wide.shape), np.float32)
-            for node, share in self._shares(survey, self._dome_lattice):
-                light.dome(node).add(survey.horizons, survey.normals, share, survey.views[:-1])
-            survey.views[-1] = 1
-            np.minimum(survey.views, 1, out=survey.views)
+        slopes = Slopes(terrain, window)
+        survey.normals = slopes.normals
+        if self.sums_needed:
+            for timescale in {_timescale(period) for period in periods}:
+                survey.blends[timescale] = self._blend(survey, self._lattices[timescale], heights)
+        if self._needs_horizons:
+            cascade, sectors = self.cascade(window), self._sectors(survey)
+            survey.horizons = slopes.horizons(cascade, sectors, own_plane=light.surface.is_ground)
+        if self._needs_views:
+            survey.views = self._views(survey)
         if "reflected" in self.sums_needed:
-            survey.albedo = light.atmosphere.albedo_map(terrain.grid, wide)
+            survey.albedo = light.atmosphere.albedo_map(terrain.grid, survey.wide)
         return survey
 
+    def _inside_area(self, stored: Window) -> np.ndarray:
+        """Upright, and False in the cells that only pad the rows."""
+        upright = self.terrain.upright
+        window = upright.window(stored)
+        inside = np.zeros(widened(window).shape, bool)
+        own_cells = inside[:, : window.shape[1]]
+        own_cells[:] = True if self.area is None else upright.array(self.area.mask(stored))
+        return inside
+
+    def _shares(self, survey: Survey, lattice: Lattice) -> Iterator[tuple[Node, Share]]:
+        """The nodes of the wanted cells; for panels that face the equator, one for each side."""
+        if self.light.surface.faces_equator:
+            sine_of_latitude = self.terrain.geometry.field(survey.wide, lambda f: f.pole[2:])[0]
+            southern = sine_of_latitude < 0
+            sides = [(False, survey.wanted & ~southern), (True, survey.wanted & southern)]
+        else:
+            sides = [(False, survey.wanted)]
+        for node, whole_share in lattice.shares(survey.window):
+            for south, cells in sides:
+                share = whole_share.times(cells)
+                if share is not None:
+                    yield node._replace(south=south), share
+
+    def _blend(self, survey: Survey, lattice: Lattice, heights: np.ndarray) -> Blend:
+        nodes = list(self._shares(survey, lattice))
+        atmosphere, geometry = self.light.atmosphere, self.terrain.geometry
+        return Blend.of(nodes, atmosphere.parts(geometry, survey.wide, heights, survey.wanted))
+
     def cascade(self, window: Window) -> Cascade | None:
+        """What finds the horizons of a window; None without cast shadows."""
         sun = self.light.sun
         if sun.no_shadows:
             return None
         return Cascade(self.terrain, window, reach_of(sun), self.light.surface.options.height)
 
-    def _sums(self, survey: Survey, batch: Batch, task: Task) -> Sums:
-        light, hourly = self.light, task.periods == ("hourly",)
-        facets = light.surface.facets
-        tabulate = task.by_month and self._lattices[False].cells_per_node > _TABLE_PAYS
-        sums = {
-            name: aligned(
-                (1 if name in ("flat", "equator") else facets, len(batch), *survey.wanted.shape)
-            )
-            for name in self.sums_needed or {"beam"}
-        }
+    def _sectors(self, survey: Survey) -> np.ndarray:
+        """Which sectors need a horizon: all for a view of the sky, else those the sun visits."""
+        if self._needs_views:
+            return np.ones(self.light.sun.azimuths, bool)
+        sectors = np.zeros(self.light.sun.azimuths, bool)
+        for blend in survey.blends.values():
+            for node, _ in blend.nodes:
+                sectors |= self.light.visited(node)
+        return sectors
 
-        def add_direct(source: Source, kind: str, share: Share, name: str) -> None:
-            for facet, out in enumerate(sums.get(name, ())):
-                summed = light.direct(source, kind, facet, tabulate)
-                summed.add(survey.horizons, survey.normals, share, out)
+    def _views(self, survey: Survey) -> np.ndarray:
+        poses = self.light.surface.poses().shape[1]
+        views = np.zeros((poses + 1, *survey.wanted.shape), np.float32)
+        for node, share in self._shares(survey, self._dome_lattice):
+            self.light.dome(node).add(survey.horizons, survey.normals, share, views[:poses])
+        views[poses] = 1
+        return np.minimum(views, 1, out=views)  # a table's rounding can pass 1
 
-        for node, share in survey.nodes.get(hourly, ()):
-            add_direct(Source(batch, node, Part()), "sun_hours", share, "sun_hours")
-        ones = np.ones((1, *survey.wanted.shape), np.float32)
-        for node, part, share in survey.parts.get(hourly, ()):
-            source, (top, left, weights) = Source(batch, node, part), share
-            add_direct(source, "beam", share, "beam")
-            if light.atmosphere.circumsolar:
-                add_direct(source, "circumsolar", share, "diffuse")
-            for k, name in enumerate(("diffuse", "reflected")):
-                for facet, out in enumerate(sums.get(name, ())):
-                    series = light.scattered(source, facet)[k]
-                    add_products(series, survey.views, weights, top, left, out)
-            for name in sums.keys() & {"flat", "equator"}:
-                add_products(light.level(source, name), ones, weights, top, left, sums[name][0])
-        if "reflected" in sums:
-            np.maximum(sums["reflected"], 0, out=sums["reflected"])
-            if survey.albedo is not None:
-                sums["reflected"] *= survey.albedo
-        return sums
+    # The maps
+
+    def maps(self, survey: Survey, task: Task) -> Maps:
+        """The layers that have a time axis."""
+        if not survey.wanted.any():
+            return {
+                (period, name): self._nodata(survey, task.bands(period))
+                for period in task.periods
+                for name in self.timed_layers
+            }
+        needs = _needs(self.timed_layers)
+        static = static_inputs(needs, self.terrain, survey)
+        pieces: dict[tuple[str, str], list[np.ndarray]] = {}
+        for period, sums, hours in self._sums_by_period(survey, task):
+            inputs = static | timed_inputs(needs, sums, (len(hours), *survey.wanted.shape))
+            to_units = scale_of(self.units, hours).astype(np.float32)[:, None, None]
+            for name in self.timed_layers:
+                values = _compute(name, inputs)
+                if LAYERS[name].units is ENERGY:
+                    values = values * to_units
+                pieces.setdefault((period, name), []).append(values)
+        return {key: self._stored(survey, _joined(bands)) for key, bands in pieces.items()}
+
+    def static_maps(self, survey: Survey) -> Maps:
+        """The layers that have none, each as one band."""
+        names = self.static_layers
+        if not survey.wanted.any():
+            return {(None, name): self._nodata(survey, 1) for name in names}
+        inputs = static_inputs(_needs(names), self.terrain, survey)
+        return {(None, name): self._stored(survey, _compute(name, inputs)[None]) for name in names}
+
+    def _sums_by_period(self, survey: Survey, task: Task) -> Iterator[tuple[str, Sums, np.ndarray]]:
+        """A period's name, the sums of its next bands, and their lengths in hours."""
+        blend = survey.blends.get(_timescale(task.periods[0]), Blend([], []))
+        tabulate = task.by_month and self._lattices["days"].cells_per_node > _CELLS_FOR_TABLE
+        total: Sums = {}
+        for batch in task.batches:
+            hours = np.array([span.hours for span in batch])
+            sums = sum_light(self.sums_needed, self.light, survey, blend, batch, tabulate)
+            for period in task.periods:
+                if period not in ("annual", "total"):
+                    yield period, sums, hours
+            if "annual" in task.periods or "total" in task.periods:
+                year = over_all_periods(sums)  # such a batch is the months of one year
+                if "annual" in task.periods:
+                    yield "annual", year, hours.sum(keepdims=True)
+                total = {name: values + total.get(name, 0) for name, values in year.items()}
+        if "total" in task.periods:
+            all_hours = sum(span.hours for batch in task.batches for span in batch)
+            yield "total", total, np.array([all_hours])
 
     def _stored(self, survey: Survey, values: np.ndarray) -> np.ndarray:
+        """Without the padding, with NaN in unwanted cells, and turned as the DEM is stored."""
+        # A view is copied, as it may look into the survey or into sums that other layers share.
+        values = np.require(values, np.float32, ["OWNDATA"])
         width = survey.window.shape[1]
         values, wanted = values[..., :width], survey.wanted[:, :width]
         if not wanted.all():
@@ -189,60 +253,14 @@ class Engine:
         nothing = np.broadcast_to(np.float32(np.nan), (bands, *survey.window.shape))
         return self.terrain.upright.stored_array(nothing)
 
-    def maps(self, survey: Survey, task: Task) -> Maps:
-        """The layers that have a time axis."""
-        names, units = self.timed_layers, self.units
-        pieces: dict[str, list[Sums]] = {period: [] for period in task.periods}
-        if not survey.wanted.any():
-            bands = {"annual": len(task.batches), "total": 1}
-            every = sum(map(len, task.batches))
-            return {
-                (period, name): self._nodata(survey, bands.get(period, every))
-                for period in pieces
-                for name in names
-            }
-        total: Sums = {}
-        for batch in task.batches:
-            hours = np.array([span.hours for span in batch])
-            sums = self._sums(survey, batch, task)
-            if pieces.keys() & {"annual", "total"}:
-                year = {name: _over_time(values) for name, values in sums.items()}
-                total = {name: values + total.get(name, 0) for name, values in year.items()}
-            for period in pieces.keys() - {"total"}:
-                made = (year, hours.sum(keepdims=True)) if period == "annual" else (sums, hours)
-                pieces[period].append(derive(made[0], names, units, made[1]))
-        if "total" in pieces:
-            hours = np.array([sum(span.hours for batch in task.batches for span in batch)])
-            pieces["total"].append(derive(total, names, units, hours))
-        return {
-            (period, name): self._stored(survey, _joined([piece[name] for piece in made]))
-            for period, made in pieces.items()
-            for name in names
-        }
 
-    def static_maps(self, survey: Survey) -> Maps:
-        """The layers that have none, each as one band."""
-        out: Maps = {}
-        for name in self.static_layers:
-            if not survey.wanted.any():
-                out[None, name] = self._nodata(survey, 1)
-                continue
-            if name == "aspect":
-                pole = self.terrain.geometry.field(widened(survey.window), lambda f: f.pole[:2])
-                values = aspect(survey.normals, pole)
-            elif name == "elevation":
-                values = self.terrain.ground(widened(survey.window))
-            else:
-                values = slope(survey.normals) if name == "slope" else survey.views[0].copy()
-            out[None, name] = self._stored(survey, values[None])
-        return out
+def _needs(layers: list[str] | tuple[str, ...]) -> set[str]:
+    return {need for name in layers for need in LAYERS[name].needs}
 
 
-def _over_time(values: np.ndarray) -> np.ndarray:
-    total = values[:, :1].copy()
-    for period in range(1, values.shape[1]):
-        total[:, 0] += values[:, period]
-    return total
+def _compute(name: str, inputs: Inputs) -> np.ndarray:
+    layer = LAYERS[name]
+    return layer.compute(*(inputs[need] for need in layer.needs))
 
 
 def _joined(arrays: list[np.ndarray]) -> np.ndarray:

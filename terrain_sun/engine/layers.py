@@ -1,85 +1,155 @@
-"""The layers that a run can give, and how each follows from the engine's sums."""
+"""The layers that a run can give. A new one is an entry in ``LAYERS``."""
 
 from __future__ import annotations
 
-from collections.abc import Iterable
-from typing import NamedTuple
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass
+from typing import Any, Literal
 
 import numpy as np
 
-from terrain_sun.engine.surfaces import TRIAL_TILTS
+from terrain_sun.base.errors import OptionError
+from terrain_sun.engine.inputs import STATIC_INPUTS, TIMED_INPUTS
+from terrain_sun.engine.surfaces import Surface
 
-_LIGHT = ("beam", "diffuse", "reflected")
+ENERGY = None
+"""As a layer's units: it is computed in Wh/m2, and given in the units that the user chose."""
+
+Ramp = Literal["sun", "plain", "ratio", "compass"]
+"""Colours: from dark to bright, neutral, to either side of 1, or in a circle from 0 to 360."""
 
 
-class Layer(NamedTuple):
-    """``units`` is None for energy, whose unit is chosen. Without ``sums`` it has no time axis."""
+@dataclass(frozen=True)
+class Layer:
+    """How a layer is made and shown.
+
+    Attributes
+    ----------
+    needs : names of inputs, which ``engine/inputs.py`` lists. If any is timed, so is the layer.
+    compute : takes those inputs in that order, and gives (period, row, column), or (row, column)
+        for a static layer. It must work cell by cell, and leave its arguments unchanged.
+    cyclic : the values are angles that come round at 360, so they cannot be averaged.
+    public : whether users can ask for it.
+    """
 
     title: str
     units: str | None
-    sums: tuple[str, ...] = ()
+    needs: tuple[str, ...]
+    compute: Callable[..., np.ndarray]
+    ramp: Ramp = "sun"
+    cyclic: bool = False
+    public: bool = True
+
+    def __post_init__(self) -> None:
+        known = [*TIMED_INPUTS, *STATIC_INPUTS]
+        if not self.needs or not set(self.needs) <= set(known):
+            raise ValueError(f"{self.title} needs {self.needs}: choose from {', '.join(known)}.")
+        if self.units is ENERGY and not self.sums:
+            raise ValueError(f"{self.title} has no time axis, so it must name its own units.")
+
+    @property
+    def sums(self) -> tuple[str, ...]:
+        """The sums over time behind it. A layer without any has no time axis."""
+        names = (name for need in self.needs for name in TIMED_INPUTS.get(need, ()))
+        return tuple(dict.fromkeys(names))
+
+
+def as_is(values: np.ndarray) -> np.ndarray:
+    return values
+
+
+def ratio(radiation: np.ndarray, level_ground: np.ndarray) -> np.ndarray:
+    """NaN while the level ground is dark."""
+    with np.errstate(over="ignore"):
+        return radiation / np.where(level_ground > 0, level_ground, np.float32(np.nan))
+
+
+def slope(normals: np.ndarray) -> np.ndarray:
+    x, y, z = normals
+    return np.degrees(np.arctan2(np.hypot(x, y), z))
+
+
+def aspect(normals: np.ndarray, north: np.ndarray) -> np.ndarray:
+    """Level cells have none."""
+    x, y, _ = normals
+    eastward = x * north[1] - y * north[0]
+    northward = x * north[0] + y * north[1]
+    degrees = np.degrees(np.arctan2(eastward, northward)) % 360
+    degrees[degrees >= 360] = 0  # a tiny negative angle rounds to 360
+    degrees[(x == 0) & (y == 0)] = np.nan
+    return degrees
 
 
 LAYERS = {
-    "radiation": Layer("Solar radiation", None, _LIGHT),
-    "beam": Layer("Beam radiation", None, ("beam",)),
-    "diffuse": Layer("Diffuse radiation", None, ("diffuse",)),
-    "reflected": Layer("Ground-reflected radiation", None, ("reflected",)),
-    "sun_hours": Layer("Time in direct sun", "h", ("sun_hours",)),
-    "flat_ratio": Layer("Ratio to open, level ground", "1", (*_LIGHT, "flat")),
-    "equator_ratio": Layer("Ratio to open, level ground on the equator", "1", (*_LIGHT, "equator")),
-    "best_tilt": Layer("Best equator-facing tilt", "degree", _LIGHT),
-    "slope": Layer("Slope", "degree"),
-    "aspect": Layer("Aspect, clockwise from true north", "degree"),
-    "sky_view": Layer("Sky-view factor", "1"),
+    "radiation": Layer("Solar radiation", ENERGY, ("radiation",), as_is),
+    "beam": Layer("Beam radiation", ENERGY, ("beam",), as_is),
+    "diffuse": Layer("Diffuse radiation", ENERGY, ("diffuse",), as_is),
+    "reflected": Layer("Ground-reflected radiation", ENERGY, ("reflected",), as_is),
+    "sun_hours": Layer("Time in direct sun", "h", ("sun_hours",), as_is),
+    "flat_ratio": Layer(
+        "Ratio to open, level ground", "1", ("radiation", "flat"), ratio, ramp="ratio"
+    ),
+    "equator_ratio": Layer(
+        "Ratio to open, level ground on the equator",
+        "1",
+        ("radiation", "equator"),
+        ratio,
+        ramp="ratio",
+    ),
+    "best_tilt": Layer("Best equator-facing tilt", "degree", ("best_tilt",), as_is, ramp="plain"),
+    "slope": Layer("Slope", "degree", ("normals",), slope, ramp="plain"),
+    "aspect": Layer(
+        "Aspect, clockwise from true north",
+        "degree",
+        ("normals", "north"),
+        aspect,
+        ramp="compass",
+        cyclic=True,
+    ),
+    "sky_view": Layer("Sky-view factor", "1", ("sky_view",), as_is, ramp="plain"),
+    # What a report needs besides.
+    "elevation": Layer("Elevation", "m", ("heights",), as_is, public=False),
+    "flat": Layer("Radiation on open, level ground", ENERGY, ("flat",), as_is, public=False),
+    "equator": Layer(
+        "Radiation on open, level ground on the equator", ENERGY, ("equator",), as_is, public=False
+    ),
 }
-PUBLIC_LAYERS = tuple(LAYERS)
-LAYERS |= {  # what a report needs besides
-    "elevation": Layer("Elevation", "m"),
-    "flat": Layer("Radiation on open, level ground", None, ("flat",)),
-    "equator": Layer("Radiation on open, level ground on the equator", None, ("equator",)),
-}
+
+
+class _PublicNames(Sequence[str]):
+    """A view of the table, not a copy, so that it sees an entry that is added later."""
+
+    def _names(self) -> list[str]:
+        return [name for name, layer in LAYERS.items() if layer.public]
+
+    def __getitem__(self, index: Any) -> Any:
+        return self._names()[index]
+
+    def __len__(self) -> int:
+        return len(self._names())
+
+
+PUBLIC_LAYERS: Sequence[str] = _PublicNames()
+
+
+def check_layers(layers: Iterable[str], surface: Surface) -> None:
+    """Refuse a layer that needs an input which this surface does not have."""
+    kind = surface.options.surface
+    for name in layers:
+        needs = LAYERS[name].needs
+        if "best_tilt" in needs and kind != "best-tilt":
+            raise OptionError(
+                f"The layer {name} needs `surface='best-tilt'`: add it, or drop the layer."
+            )
+        if "sky_view" in needs and surface.moves:
+            raise OptionError(
+                f"`surface={kind!r}` has no single sky view: drop the layer {name}, "
+                "or choose terrain, horizontal or fixed as the `surface`."
+            )
+
+
 _PER_WATT_HOUR = {"kWh/m2": 1e-3, "Wh/m2": 1.0, "MJ/m2": 3.6e-3}
-
-Sums = dict[str, np.ndarray]
-"""Wh/m2 or hours as (facet, period, row, column). Light that a sky lacks is left out."""
-
-
-def column_name(name: str, units: str) -> str:
-    """A table's heading that carries the unit, such as radiation_kwh_m2."""
-    unit = {"1": "", "h": "", "degree": "_deg"}.get(units, "_" + units.lower().replace("/", "_"))
-    return name + unit
-
-
-def sums_needed(layers: Iterable[str], best_tilt: bool) -> set[str]:
-    needed = {name for layer in layers for name in LAYERS[layer].sums}
-    return needed.union(_LIGHT) if best_tilt and needed - {"flat", "equator"} else needed
-
-
-def _total(sums: Sums) -> np.ndarray:
-    first, *rest = (sums[name] for name in _LIGHT if name in sums)
-    return sum(rest, first)
-
-
-def _at_best_tilt(sums: Sums) -> Sums:
-    """Each sum at the top of the parabola through the best trial tilt and its neighbours."""
-    total = _total(sums)
-    middle = np.clip(total.argmax(0), 1, len(TRIAL_TILTS) - 2)[None]
-
-    def around(values: np.ndarray) -> list[np.ndarray]:
-        return [np.take_along_axis(values, middle + k, 0) for k in (-1, 0, 1)]
-
-    before, best, after = around(total)
-    bend = np.maximum(2 * best - before - after, np.float32(1e-20))
-    way = np.clip((after - before) / (2 * bend), -1, 1)
-    out = {}
-    for name, values in sums.items():
-        if len(values) > 1:
-            a, b, c = around(values)
-            values = np.maximum(b + way * ((c - a) + way * (a + c - 2 * b)) / 2, 0)
-        out[name] = values
-    tilt = ((middle + way) * TRIAL_TILTS[1]).astype(np.float32)
-    return out | {"best_tilt": np.where(total.max(0) > 0, tilt, np.float32(np.nan))}
+_COLUMN_ENDINGS = {"1": "", "h": "", "degree": "_deg"}
 
 
 def scale_of(units: str, hours: np.ndarray) -> np.ndarray:
@@ -87,35 +157,8 @@ def scale_of(units: str, hours: np.ndarray) -> np.ndarray:
     return 1 / hours if units == "W/m2" else np.array([_PER_WATT_HOUR[units]])
 
 
-def derive(sums: Sums, layers: Iterable[str], units: str, hours: np.ndarray) -> Sums:
-    """Layers as (period, row, column); ``hours`` are the lengths of the periods."""
-    some = max(sums.values(), key=len)
-    if len(some) > 1:
-        sums = _at_best_tilt(sums)
-    scale = scale_of(units, hours).astype(np.float32)[:, None, None]
-    out = {}
-    for name in layers:
-        if name.endswith("_ratio"):
-            level = sums[name.removesuffix("_ratio")][0]
-            with np.errstate(over="ignore"):
-                out[name] = _total(sums)[0] / np.where(level > 0, level, np.float32(np.nan))
-        elif name != "radiation" and name not in sums:
-            out[name] = np.zeros_like(some[0])
-        else:
-            values = _total(sums)[0] if name == "radiation" else sums[name][0]
-            out[name] = values * scale if LAYERS[name].units is None else values.copy()
-    return out
-
-
-def slope(normals: np.ndarray) -> np.ndarray:
-    return np.degrees(np.arctan2(np.hypot(normals[0], normals[1]), normals[2]))
-
-
-def aspect(normals: np.ndarray, pole: np.ndarray) -> np.ndarray:
-    """``pole`` is true north in the cells' frames. Level cells have no aspect."""
-    east = normals[0] * pole[1] - normals[1] * pole[0]
-    north = normals[0] * pole[0] + normals[1] * pole[1]
-    degrees = np.degrees(np.arctan2(east, north)) % 360
-    degrees[degrees >= 360] = 0
-    degrees[(normals[0] == 0) & (normals[1] == 0)] = np.nan
-    return degrees
+def column_name(name: str, units: str) -> str:
+    """A table's heading that carries the unit, such as radiation_kwh_m2."""
+    if units in _COLUMN_ENDINGS:
+        return name + _COLUMN_ENDINGS[units]
+    return f"{name}_{units.lower().replace('/', '_')}"

@@ -2,10 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any, NamedTuple
+from typing import Literal, NamedTuple
 
 import numpy as np
 
@@ -13,7 +12,7 @@ from terrain_sun.base.cache import Cache
 from terrain_sun.dem.geometry import Geometry
 from terrain_sun.engine.atmosphere import Atmosphere, Part
 from terrain_sun.engine.lattice import Node
-from terrain_sun.engine.paths import Path, Site, Steps
+from terrain_sun.engine.paths import Path, Site, Steps, beside_centre
 from terrain_sun.engine.surfaces import Facet, Surface
 from terrain_sun.engine.tables import Arcs, Table, dome
 from terrain_sun.options.sun import SunOptions
@@ -21,6 +20,9 @@ from terrain_sun.sun.ephemeris import DAY, ephemeris
 from terrain_sun.sun.timeline import Batch, Timeline
 
 _LOWEST_COS_ZENITH = 0.01745  # as pvlib bounds Hay and Davies's ratio near the horizon
+
+DirectLight = Literal["beam", "circumsolar", "sun_hours"]
+"""What comes from the sun's direction, so that shadows cut it."""
 
 
 class Source(NamedTuple):
@@ -31,8 +33,8 @@ class Source(NamedTuple):
     part: Part
 
 
-class Irradiance(NamedTuple):
-    """Energy along each arc [Wh/m2]: beam and circumsolar normal to the sun, the rest level."""
+class ArcEnergy(NamedTuple):
+    """Along each arc [Wh/m2]: beam and circumsolar normal to the sun, the rest on level ground."""
 
     beam: np.ndarray
     circumsolar: np.ndarray
@@ -41,11 +43,24 @@ class Irradiance(NamedTuple):
 
     @property
     def nbytes(self) -> int:
-        return 4 * self.beam.nbytes
+        return sum(values.nbytes for values in self)
+
+
+class Scattered(NamedTuple):
+    """Factors (period, poses + 1) for a survey's ``views``: each pose's sky view, then ones."""
+
+    diffuse: np.ndarray
+    reflected: np.ndarray
+
+    @property
+    def nbytes(self) -> int:
+        return self.diffuse.nbytes + self.reflected.nbytes
 
 
 @dataclass(frozen=True)
 class Light:
+    """Many tiles share a node, so the public methods keep their answers in ``cache``."""
+
     geometry: Geometry
     timeline: Timeline
     sun: SunOptions
@@ -53,112 +68,135 @@ class Light:
     surface: Surface
     cache: Cache
 
-    def _kept(self, make: Callable[[], Any], *key: Any) -> Any:
-        return self.cache.get(key, make)
-
     def site(self, node: Node) -> Site:
-        return self._kept(lambda: Site.at(self.geometry, node.row, node.column), "site", node[:2])
+        return self.cache.get(("site", node.place), lambda: Site.at(self.geometry, *node.place))
+
+    def visited(self, node: Node) -> np.ndarray:
+        """Which sectors the sun can enter during the run."""
+        return self.cache.get(
+            ("visited", node.place),
+            lambda: self.site(node).visited(self.sun.azimuths, self._declinations),
+        )
+
+    def path(self, source: Source) -> Path:
+        batch, node, _ = source
+        key = "path", batch, node.place
+        return self.cache.get(key, lambda: self._trace(batch, self.site(node)))
+
+    def energy(self, source: Source) -> ArcEnergy:
+        key = "shine", source
+        return self.cache.get(key, lambda: self._energy(self.path(source), source.part))
+
+    def direct(self, source: Source, kind: DirectLight, facet: int, tabulate: bool) -> Arcs | Table:
+        """Light that shadows cut, ready to be added to a tile."""
+
+        def make() -> Arcs | Table:
+            weights = np.ascontiguousarray(self._arc_weights(source, kind, facet), np.float32)
+            days = np.array([span.label.toordinal() for span in source.batch])
+            arcs = Arcs(self.path(source).arcs, weights, days)
+            return arcs.tabulated(self.sun.azimuths, len(source.batch)) if tabulate else arcs
+
+        return self.cache.get((kind, source, facet, tabulate), make)
+
+    def scattered(self, source: Source, facet: int) -> Scattered:
+        """Light from the whole sky and from the ground."""
+        return self.cache.get(("scattered", source, facet), lambda: self._scattered(source, facet))
+
+    def on_flat(self, source: Source) -> np.ndarray:
+        """Radiation on open, level ground, (period, 1)."""
+
+        def make() -> np.ndarray:
+            return _by_period(self.energy(source).total, self.path(source), source.batch)
+
+        return self.cache.get(("flat", source), make)
+
+    def on_equator(self, source: Source) -> np.ndarray:
+        """The same on the equator, at the node's longitude and under its sky."""
+
+        def make() -> np.ndarray:
+            path = self._trace(source.batch, Site.on_equator(self.site(source.node).longitude))
+            return _by_period(self._energy(path, source.part).total, path, source.batch)
+
+        return self.cache.get(("equator", source), make)
+
+    def dome(self, node: Node) -> Table:
+        """An evenly bright sky, which gives the sky view when it is added to a tile."""
+        poses = None if self.surface.is_ground else self.surface.poses(node.south)
+        key = "dome", node
+        return self.cache.get(key, lambda: dome(self.site(node), self.sun.azimuths, poses))
 
     @cached_property
     def _declinations(self) -> tuple[float, float]:
+        """The least and the greatest of the run [rad]."""
         days = np.array(self.timeline.days, "datetime64[D]").astype(float)
         # A day to either side allows for any clock at any longitude.
         days = np.unique(days[:, None] + np.arange(-1, 3))
         declination = ephemeris(days * DAY, self.sun.sun_model).declination
         return declination.min(), declination.max()
 
-    def visited(self, node: Node) -> np.ndarray:
-        site, sectors = self.site(node), self.sun.azimuths
-        return self._kept(lambda: site.visited(sectors, self._declinations), "visited", node[:2])
-
     def _trace(self, batch: Batch, site: Site) -> Path:
-        clock, longitude = self.timeline.clock, 0.0
-        if clock.zone is None:  # solar time, with one date on both sides of the date line
-            middle = float(self.geometry.centre.longitude)
-            longitude = middle + (site.longitude - middle + 180) % 360 - 180
-        steps = self._kept(
-            lambda: Steps(batch, clock, self.sun.sun_model, longitude), "steps", batch, longitude
+        clock = self.timeline.clock
+        # Only solar time depends on the longitude. On any other clock, all nodes share their steps.
+        longitude = (
+            float(beside_centre(site.longitude, self.geometry)) if clock.zone is None else 0.0
+        )
+        steps = self.cache.get(
+            ("steps", batch, longitude), lambda: Steps(batch, clock, self.sun.sun_model, longitude)
         )
         return Path(steps, site, self.sun)
 
-    def path(self, batch: Batch, node: Node) -> Path:
-        return self._kept(lambda: self._trace(batch, self.site(node)), "path", batch, node[:2])
-
-    def _shine(self, path: Path, part: Part) -> Irradiance:
-        beam, diffuse = (values * path.hours for values in self.atmosphere.shine(path, part))
-        up = path.direction[:, 2]
-        total = beam * up + diffuse
+    def _energy(self, path: Path, part: Part) -> ArcEnergy:
+        direct_normal, diffuse_horizontal = self.atmosphere.shine(path, part)
+        beam, diffuse = direct_normal * path.hours, diffuse_horizontal * path.hours
+        cos_zenith = path.direction[:, 2]
+        total = beam * cos_zenith + diffuse
         if not self.atmosphere.circumsolar:
-            return Irradiance(beam, np.zeros_like(beam), diffuse, total)
-        clear = np.clip(beam / np.maximum(path.extraterrestrial * path.hours, 1e-30), 0, 1)
-        around = diffuse * clear / np.maximum(up, _LOWEST_COS_ZENITH)
-        return Irradiance(beam, around, diffuse - around * up, total)
-
-    def irradiance(self, source: Source) -> Irradiance:
-        batch, node, part = source
-        return self._kept(lambda: self._shine(self.path(batch, node), part), "shine", source)
+            return ArcEnergy(beam, np.zeros_like(beam), diffuse, total)
+        # Hay and Davies: the clearer the beam, the more diffuse light comes from around the sun.
+        anisotropy = np.clip(beam / np.maximum(path.extraterrestrial * path.hours, 1e-30), 0, 1)
+        circumsolar = diffuse * anisotropy / np.maximum(cos_zenith, _LOWEST_COS_ZENITH)
+        return ArcEnergy(beam, circumsolar, diffuse - circumsolar * cos_zenith, total)
 
     def _facet(self, source: Source, number: int) -> Facet:
-        path = self.path(source.batch, source.node)
-        return self.surface.facet(number, source.node.south, *path.angles)
+        return self.surface.facet(number, source.node.south, *self.path(source).angles)
 
-    def direct(self, source: Source, kind: str, facet: int, tabulate: bool) -> Arcs | Table:
-        """Light that shadows cut: ``kind`` is beam, circumsolar or sun_hours."""
+    def _cos_incidence(self, source: Source, facet: int) -> np.ndarray:
+        """On a panel, along each arc."""
+        return (self._facet(source, facet).normals * self.path(source).compass).sum(0)
 
-        def make() -> Arcs | Table:
-            path = self.path(source.batch, source.node)
-            hours = kind == "sun_hours"
-            amount = path.hours if hours else getattr(self.irradiance(source), kind)
-            if self.surface.is_ground:
-                weights = amount[:, None] if hours else amount[:, None] * path.direction
-            else:
-                cosine = (self._facet(source, facet).normals * path.compass).sum(0)
-                weights = (amount * (cosine > 0 if hours else np.maximum(cosine, 0)))[:, None]
-            days = np.array([span.label.toordinal() for span in source.batch])
-            arcs = Arcs(path.arcs, np.ascontiguousarray(weights, np.float32), days)
-            return arcs.tabulated(self.sun.azimuths, len(source.batch)) if tabulate else arcs
+    def _arc_weights(self, source: Source, kind: DirectLight, facet: int) -> np.ndarray:
+        """What each arc gives if it is lit: (arcs, 1), or (arcs, 3) to dot with the normals."""
+        path = self.path(source)
+        if kind == "sun_hours":
+            if self.surface.is_ground:  # its horizons are raised to its own plane already
+                return path.hours[:, None]
+            return (path.hours * (self._cos_incidence(source, facet) > 0))[:, None]
+        energy = self.energy(source)
+        normal_to_sun = energy.beam if kind == "beam" else energy.circumsolar
+        if self.surface.is_ground:
+            return normal_to_sun[:, None] * path.direction
+        return (normal_to_sun * np.maximum(self._cos_incidence(source, facet), 0))[:, None]
 
-        return self._kept(make, kind, source, facet, tabulate)
+    def _scattered(self, source: Source, facet: int) -> Scattered:
+        path, energy = self.path(source), self.energy(source)
+        period = path.arcs["period"]
+        month = np.array([span.label.month - 1 for span in source.batch])[period]
+        from_ground = energy.total * np.array(self.atmosphere.albedo)[month]
 
-    def _by_period(self, source: Source, path: Path, energy: np.ndarray) -> np.ndarray:
-        sums = np.bincount(path.arcs["period"], energy, len(source.batch))
-        return sums.astype(np.float32)[:, None]
+        shape = len(source.batch), self.surface.poses().shape[1] + 1
+        diffuse, reflected = np.zeros(shape), np.zeros(shape)
 
-    def scattered(self, source: Source, facet: int) -> np.ndarray:
-        """Diffuse and reflected light, (2, periods, poses + 1).
+        def by_period_and_pose(values: np.ndarray, pose: np.ndarray) -> np.ndarray:
+            return np.bincount(period * shape[1] + pose, values, diffuse.size).reshape(shape)
 
-        These are factors for each pose's view of the sky, and for a map of ones.
-        """
+        # The ground fills the whole view less the sky view: its light times 1, less that.
+        for pose, weight in self._facet(source, facet).blend:
+            diffuse += by_period_and_pose(energy.isotropic * weight, pose)
+            reflected -= by_period_and_pose(from_ground * weight, pose)
+        reflected[:, -1:] = _by_period(from_ground, path, source.batch)
+        return Scattered(diffuse.astype(np.float32), reflected.astype(np.float32))
 
-        def make() -> np.ndarray:
-            path, light = self.path(source.batch, source.node), self.irradiance(source)
-            periods, poses = len(source.batch), self.surface.poses().shape[1]
-            month = np.array([span.label.month - 1 for span in source.batch])
-            ground = light.total * np.array(self.atmosphere.albedo)[month[path.arcs["period"]]]
-            out = np.zeros((2, periods * (poses + 1)))
-            for pose, weight in self._facet(source, facet).blend:
-                at = path.arcs["period"] * (poses + 1) + pose
-                out[0] += np.bincount(at, light.isotropic * weight, out.shape[1])
-                out[1] -= np.bincount(at, ground * weight, out.shape[1])
-            out = out.reshape(2, periods, poses + 1).astype(np.float32)
-            out[1, :, -1:] = self._by_period(source, path, ground)
-            return out
 
-        return self._kept(make, "scattered", source, facet)
-
-    def level(self, source: Source, kind: str) -> np.ndarray:
-        """Radiation on open, level ground, (periods, 1): ``kind`` is flat or equator."""
-
-        def make() -> np.ndarray:
-            if kind == "flat":
-                path, light = self.path(source.batch, source.node), self.irradiance(source)
-            else:
-                path = self._trace(source.batch, Site.on_equator(self.site(source.node).longitude))
-                light = self._shine(path, source.part)
-            return self._by_period(source, path, light.total)
-
-        return self._kept(make, kind, source)
-
-    def dome(self, node: Node) -> Table:
-        poses = None if self.surface.is_ground else self.surface.poses(node.south)
-        return self._kept(lambda: dome(self.site(node), self.sun.azimuths, poses), "dome", node)
+def _by_period(values: np.ndarray, path: Path, batch: Batch) -> np.ndarray:
+    """The sums of a value for each arc, (period, 1)."""
+    return np.bincount(path.arcs["period"], values, len(batch)).astype(np.float32)[:, None]

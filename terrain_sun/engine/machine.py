@@ -14,7 +14,8 @@ _PROGRAM = 400 * _MB  # Python, the libraries, the kernels and GDAL's cache
 _HALO = 40 * _MB  # the terrain around a tile, and tables in use that the cache has let go
 _LEAST_CACHE, _MOST_CACHE = 32 * _MB, 600 * _MB
 _CHUNK = 256  # the terrain around a larger tile no longer fits the second cache
-_LIMIT_FILES = (
+_ENOUGH = 1500 * _MB  # a run takes half the free memory, but up to this much it takes it all
+_LIMIT_FILES = (  # a container's limit and use, in cgroups 2 and 1
     ("/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory.current"),
     ("/sys/fs/cgroup/memory/memory.limit_in_bytes", "/sys/fs/cgroup/memory/memory.usage_in_bytes"),
 )
@@ -50,22 +51,26 @@ class Machine:
 
         workers = options.workers or CPU_COUNT
         free = free_memory()
-        memory = options.memory or min(free, max(free // 2, 1500 * _MB))
+        memory = options.memory or min(free, max(free // 2, _ENOUGH))
 
-        def tile(size: int) -> int:
-            return _HALO + min(max(size, 256) ** 2, cells) * bytes_per_cell
+        def tile_bytes(size: int) -> int:
+            # Small chunks are gathered into tiles of the usual size.
+            return _HALO + min(max(size, _CHUNK) ** 2, cells) * bytes_per_cell
 
         room = memory - _PROGRAM - 2 * _LEAST_CACHE
         size = options.chunk_size or _CHUNK
-        if tile(size) > room:
-            least = math.ceil((memory - room + tile(size)) / (50 * _MB)) * 50
-            given = "`memory`" if options.memory else "The free memory,"
-            smaller = ", or a smaller `chunk_size`" if size > 256 else ""
+        if tile_bytes(size) > room:
+            least = math.ceil((memory - room + tile_bytes(size)) / (50 * _MB)) * 50
+            if options.memory:
+                too_little = f"`memory='{memory / _MB:.0f}MB'`"
+            else:
+                too_little = f"The free memory, {memory / _MB:.0f}MB,"
+            smaller = ", or a smaller `chunk_size`" if size > _CHUNK else ""
             raise OptionError(
-                f"{given} {memory / _MB:.0f}MB is too small for one tile: "
+                f"{too_little} is too small for one tile: "
                 f"give `memory='{least}MB'` or more{smaller}."
             )
-        workers = min(workers, room // tile(size))
+        workers = min(workers, room // tile_bytes(size))
         # Half of what is left stays free, for what the allocator holds on to.
-        cache = min(_LEAST_CACHE + (room - workers * tile(size)) // 4, _MOST_CACHE)
+        cache = min(_LEAST_CACHE + (room - workers * tile_bytes(size)) // 4, _MOST_CACHE)
         return cls(workers, memory, size, cache)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
@@ -13,9 +14,19 @@ from terrain_sun.sky.interface import Conditions
 from terrain_sun.sun.clock import Clock
 from terrain_sun.sun.ephemeris import angles, earth_fixed, ephemeris, local_axes
 from terrain_sun.sun.timeline import Batch
-from terrain_sun_kernels.sums import ARC, cut_arcs
+from terrain_sun_kernels.arcs import ARC, cut_arcs
 
 STEP = 300.0  # seconds; the sun is taken to move straight within a step
+_SPARE_SINE = 0.005  # of the declination; a sector that the sun nearly enters counts as visited
+
+
+def beside_centre(longitude: Any, geometry: Geometry) -> Any:
+    """Longitudes within 180 degrees of the DEM's centre, even if that takes them past 180.
+
+    Solar time then has one date on both sides of the date line.
+    """
+    centre = geometry.centre.longitude
+    return centre + (longitude - centre + 180) % 360 - 180
 
 
 @dataclass(frozen=True)
@@ -27,7 +38,7 @@ class Site:
     axes: np.ndarray
     shear: np.ndarray
 
-    nbytes = 500
+    nbytes = 500  # roughly, for the cache
 
     @classmethod
     def at(cls, geometry: Geometry, row: float, column: float) -> Site:
@@ -51,18 +62,23 @@ class Site:
 
     def visited(self, sectors: int, declinations: tuple[float, float]) -> np.ndarray:
         """Which sectors the sun can enter while its declination stays in a range [rad]."""
+        # The sine of a direction's declination is its dot product with the pole. Take that up
+        # each border between sectors, at every degree of elevation.
         pole = self.axes[:, 2]
-        level = pole[:2] @ self.directions(np.arange(sectors + 1) * 2 * np.pi / sectors)
-        up = np.radians(np.arange(91.0))[:, None]
-        sines = np.cos(up) * level + np.sin(up) * pole[2]
-        sines = np.concatenate([sines[:, :-1], sines[:, 1:]])
-        margin = 0.005 + 1 - np.cos(np.pi / sectors)
+        at_horizon = pole[:2] @ self.directions(np.arange(sectors + 1) * 2 * np.pi / sectors)
+        elevation = np.radians(np.arange(91.0))[:, None]
+        on_borders = np.cos(elevation) * at_horizon + np.sin(elevation) * pole[2]
+        sines = np.concatenate([on_borders[:, :-1], on_borders[:, 1:]])
+        margin = _SPARE_SINE + 1 - np.cos(np.pi / sectors)  # its middle may pass both borders
         low, high = np.sin(declinations)
         return (sines.max(0) > low - margin) & (sines.min(0) < high + margin)
 
 
 class Steps:
-    """A batch of periods in short steps, with the Earth-fixed sun at both ends of each."""
+    """A batch of periods in short steps, with the Earth-fixed sun at both ends of each.
+
+    Each step has its ``period``, its length in ``seconds``, and its start as ``utc`` [s].
+    """
 
     def __init__(self, batch: Batch, clock: Clock, model: str, longitude: float) -> None:
         counts = [int(np.ceil((span.end - span.start) / STEP)) for span in batch]
@@ -70,13 +86,14 @@ class Steps:
         edges = [np.linspace(s.start, s.end, n + 1) for s, n in zip(batch, counts, strict=True)]
         begin = np.concatenate([times[:-1] for times in edges])
         self.seconds = np.concatenate([np.diff(times) for times in edges])
-        reading = begin + self.seconds / 2 + np.repeat([span.offset for span in batch], counts)
-        self.utc = clock.to_utc(begin + self.seconds / 2, longitude, model) - self.seconds / 2
-        sun = ephemeris(self.utc + self.seconds / 2, model, reading)
+        middle = begin + self.seconds / 2
+        clock_reading = middle + np.repeat([span.offset for span in batch], counts)
+        self.utc = clock.to_utc(middle, longitude, model) - self.seconds / 2
+        sun = ephemeris(self.utc + self.seconds / 2, model, clock_reading)
         self.distance_factor = sun.distance_factor
-        ends = [earth_fixed(self.utc + way * self.seconds, sun).T for way in (0, 1)]
+        ends = [earth_fixed(utc, sun).T for utc in (self.utc, self.utc + self.seconds)]
         self.ends = np.ascontiguousarray(np.stack(ends, 1))
-        self.nbytes = 80 * len(self.period)
+        self.nbytes = 80 * len(self.period)  # roughly, for the cache
 
 
 class Path:
@@ -95,7 +112,7 @@ class Path:
         self.extraterrestrial = sun.solar_constant * steps.distance_factor[step]
         self._utc = steps.utc[step] + self.arcs["middle"] * seconds
         self.direction = np.stack([self.arcs[axis] for axis in "xyz"], 1)
-        self.nbytes = 130 * count
+        self.nbytes = 130 * count  # roughly, with what is made on demand
 
     @cached_property
     def compass(self) -> np.ndarray:
@@ -104,6 +121,7 @@ class Path:
 
     @cached_property
     def angles(self) -> tuple[np.ndarray, np.ndarray]:
+        """Elevation and azimuth [degrees]. Skies are promised a sun above 0."""
         elevation, azimuth = angles(self.compass)
         return np.maximum(elevation, 1e-6), azimuth
 

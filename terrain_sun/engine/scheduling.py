@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+import inspect
 import sys
+import threading
 from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
@@ -20,8 +22,55 @@ def _missing_on_worker(paths: list[str]) -> tuple[str, list[str]]:
     return __version__, [path for path in paths if not Path(path).exists()]
 
 
+def _run_with_tasks_in_line(
+    pool: ThreadPoolExecutor,
+    workers: int,
+    graph: dict[Any, Any],
+    keys: list[Any],
+    finished: Callable[[], None],
+) -> bool:
+    """Keep a few tasks waiting, so that no thread stands idle while dask picks the next.
+
+    This is our one use of what dask does not promise to keep. False if this dask lacks it.
+    """
+    wanted = set(keys)
+
+    def after_task(key: Any, *_: Any) -> None:
+        if key in wanted:
+            finished()
+
+    arguments = pool.submit, workers + workers // 2, graph, keys
+    callbacks = [(None, None, None, after_task, None)]
+    try:
+        from dask.local import get_async
+
+        inspect.signature(get_async).bind(*arguments, callbacks=callbacks)
+    except (ImportError, TypeError):
+        return False
+    get_async(*arguments, callbacks=callbacks)
+    return True
+
+
+def _run_plainly(
+    pool: ThreadPoolExecutor, graph: dict[Any, Any], keys: list[Any], finished: Callable[[], None]
+) -> None:
+    """With dask's public scheduler. ``finished`` is called by a task that follows each key."""
+    from dask.threaded import get
+
+    one_at_a_time = threading.Lock()
+
+    def tell(_: Any) -> None:
+        with one_at_a_time:
+            finished()
+
+    followers = {("finished", number): (tell, key) for number, key in enumerate(keys)}
+    get(graph | followers, list(followers), pool=pool)
+
+
 @dataclass(frozen=True)
 class Runner:
+    """Runs graphs on so many threads, or on the cluster of ``client``."""
+
     workers: int
     client: Any = None
 
@@ -56,20 +105,11 @@ class Runner:
         if self.client is not None:
             self._run_on_cluster(graph, keys, finished)
             return
-        from dask.local import get_async
-
-        wanted = set(keys)
-
-        def after(key: Any, *_: Any) -> None:
-            if key in wanted:
-                finished()
-
         # Our own pool, so that after an error or Ctrl-C no thread is left writing.
         pool = ThreadPoolExecutor(self.workers)
-        # A few tasks wait in line, so that no thread stands idle while dask picks the next.
-        sent = self.workers + self.workers // 2
         try:
-            get_async(pool.submit, sent, graph, keys, callbacks=[(None, None, None, after, None)])
+            if not _run_with_tasks_in_line(pool, self.workers, graph, keys, finished):
+                _run_plainly(pool, graph, keys, finished)
         finally:
             pool.shutdown(cancel_futures=True)
 

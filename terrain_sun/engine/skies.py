@@ -1,37 +1,32 @@
-"""Turns the sky options of a run into its atmosphere."""
+"""Turns the sky options of a run into its atmosphere.
+
+A run has a clear sky unless one of the options in ``_REAL_SKIES`` is given. A new kind of real
+sky is a function from a ``_Request`` to a ``ChosenSky``, and an entry there.
+"""
 
 from __future__ import annotations
 
+from collections.abc import Callable, Collection, Iterable, Sequence
 from dataclasses import dataclass, field, fields
-from typing import Any, NamedTuple
+from functools import partial
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
 from terrain_sun.base.errors import OptionError
 from terrain_sun.dem.terrain.pyramid import Terrain
-from terrain_sun.engine.atmosphere import ALBEDO, Atmosphere
+from terrain_sun.engine.atmosphere import ALBEDO, Atmosphere, DenseWeights, SparseWeights
+from terrain_sun.engine.skyline import skyline
 from terrain_sun.options.checks import monthly_values
 from terrain_sun.options.run import RunOptions
-from terrain_sun.options.sky import RealSkyOptions
 from terrain_sun.options.sun import SunOptions
 from terrain_sun.options.weather import StationOptions
 from terrain_sun.sky.catalogue import SKY_PARAMETERS, make_sky, warn_outside_range
+from terrain_sun.sky.interface import Sky
 from terrain_sun.sun.timeline import Timeline
 
-_SPREADING = ("profile", "split")
-_USED_BY = {
-    "weather": ("lat", "lon", *(f.name for f in fields(StationOptions))),
-    "clearness": _SPREADING,
-    "sunshine": ("sunshine_model", "sunshine_units", "angstrom", *_SPREADING),
-}
-
-
-class View(NamedTuple):
-    """What a level sensor sees."""
-
-    azimuth: np.ndarray
-    elevation: np.ndarray
-    sky_view: float
+if TYPE_CHECKING:
+    from terrain_sun.dem.terrain.overlay import Overlay
 
 
 @dataclass
@@ -45,110 +40,182 @@ class ChosenSky:
     notes: list[str] = field(default_factory=list)
 
 
-def _refuse_unused(given: dict[str, Any], used: tuple[str, ...], sky: str) -> None:
-    for name in given.keys() - set(used):
-        raise OptionError(f"{sky} does not use `{name}`: leave it out, or choose another sky.")
+class _Albedo(NamedTuple):
+    """With a raster, ``monthly`` holds the default, for what needs one value for the region."""
+
+    monthly: tuple[float, ...] = (ALBEDO,) * 12
+    raster: Overlay | None = None
 
 
-def _is_raster(albedo: Any) -> bool:
-    if hasattr(albedo, "dims"):
-        return len(albedo.dims) > 1
-    if not isinstance(albedo, str):
-        return hasattr(albedo, "__fspath__")
-    return bool(set(albedo) - set("0123456789.,;+-e "))
+class _Request(NamedTuple):
+    """What any kind of sky is made from."""
+
+    options: RunOptions
+    terrain: Terrain
+    timeline: Timeline
+    albedo: _Albedo
+
+    def chosen(
+        self,
+        skies: Sequence[Sky],
+        record: dict[str, Any],
+        weights: DenseWeights | SparseWeights | None = None,
+    ) -> ChosenSky:
+        """These skies with what all kinds share. ``record`` is their own part of run.json."""
+        monthly, raster = self.albedo
+        model = self.options.sky.diffuse_model or "isotropic"
+        atmosphere = Atmosphere(
+            tuple(skies),
+            weights,
+            circumsolar=model == "hay-davies",
+            albedo=monthly if raster is None else (1.0,) * 12,
+            albedo_raster=raster,
+        )
+        albedo = list(monthly) if raster is None else raster.describe()
+        return ChosenSky(atmosphere, {"albedo": albedo, "diffuse_model": model, **record})
+
+    def one_sky(self, sky: Sky) -> ChosenSky:
+        return self.chosen([sky], {"sky": sky.name, **sky.settings})
 
 
 def choose_sky(run_options: RunOptions, terrain: Terrain, timeline: Timeline) -> ChosenSky:
-    options, real, inputs = run_options.sky, run_options.real_sky, run_options.input
-    parameters = run_options.sky_parameters()
-    kind = next((name for name in _USED_BY if getattr(real, name) is not None), None)
-    if kind is None:
-        sky = make_sky(
-            "potential" if options.sky is None else options.sky,
-            **{name: value for name, value in parameters.items() if name in SKY_PARAMETERS},
-        )
-        _refuse_unused(parameters, tuple(SKY_PARAMETERS), f"`sky={sky.name!r}`")
-        if sky.name == "potential" and isinstance(options.sky, str | None):
-            unused = {n: 1 for n in ("albedo", "diffuse_model") if getattr(options, n) is not None}
-            _refuse_unused(unused, (), "`sky='potential'`")
-            return ChosenSky(Atmosphere(), {"sky": "potential"})
-    else:
-        _refuse_unused(parameters, _USED_BY[kind], f"`{kind}`")
+    for option, kind in _REAL_SKIES.items():
+        if getattr(run_options.real_sky, option) is not None:
+            _refuse_unused(run_options.sky_parameters(), kind.parameters, f"`{option}`")
+            albedo = _albedo(run_options, terrain)
+            return kind.make(_Request(run_options, terrain, timeline, albedo))
+    return _clear_sky(run_options, terrain, timeline)
 
-    raster = None
-    albedo: tuple[float, ...] = (ALBEDO,) * 12
-    if _is_raster(options.albedo):
+
+def _refuse_unused(stated: Iterable[str], used: Collection[str], sky: str) -> None:
+    unused = [name for name in stated if name not in used]
+    if unused:
+        raise OptionError(f"{sky} does not use `{unused[0]}`: leave it out, or choose another sky.")
+
+
+def _is_raster(albedo: Any) -> bool:
+    """A DataArray of two dimensions, a path, or text that is more than numbers."""
+    if hasattr(albedo, "dims"):
+        return len(albedo.dims) > 1
+    if isinstance(albedo, str):
+        return not set(albedo) <= set("0123456789.,;+-e ")
+    return hasattr(albedo, "__fspath__")
+
+
+def _albedo(options: RunOptions, terrain: Terrain) -> _Albedo:
+    stated = options.sky.albedo
+    if stated is None:
+        return _Albedo()
+    if _is_raster(stated):
         from terrain_sun.dem.terrain.overlay import open_overlay
 
-        raster = open_overlay(options.albedo, "albedo", terrain.dem, inputs)
-    elif options.albedo is not None:
-        albedo = monthly_values(options.albedo, "albedo", 0, 1)
-    model = options.diffuse_model or "isotropic"
-    chosen = ChosenSky(
-        Atmosphere(),
-        {"albedo": raster.describe() if raster else list(albedo), "diffuse_model": model},
-    )
-    weights = None
-    if kind == "weather":
-        weather = _weather(real, run_options.station, terrain, timeline, run_options.sun, albedo)
-        skies, weights = tuple(weather.skies), weather.weights
-        chosen.options |= {"sky": "weather", **run_options.station.record()}
-        chosen.repeatable, chosen.details, chosen.notes = False, weather.describe(), weather.notes
-    else:
-        if kind is None:
-            chosen.repeatable = isinstance(options.sky, str)
-            latitudes = terrain.geometry.sample.latitude
-            warn_outside_range(
-                sky, latitudes=(latitudes.min(), latitudes.max()), altitudes=terrain.relief()
-            )
-        else:
-            from terrain_sun.sky.monthly import clearness_sky, sunshine_sky
+        return _Albedo(raster=open_overlay(stated, "albedo", terrain.dem, options.input))
+    return _Albedo(monthly_values(stated, "albedo", 0, 1))
 
-            if kind == "clearness":
-                sky = clearness_sky(real.clearness, **parameters)
-            else:
-                sky = sunshine_sky(real.sunshine, albedo=albedo, **parameters)
-        skies = (sky,)
-        chosen.options |= {"sky": sky.name, **sky.settings}
-    chosen.atmosphere = Atmosphere(
-        skies, weights, model == "hay-davies", (1.0,) * 12 if raster else albedo, raster
-    )
+
+# Clear skies, and the user's own
+
+
+def _clear_sky(options: RunOptions, terrain: Terrain, timeline: Timeline) -> ChosenSky:
+    stated = "potential" if options.sky.sky is None else options.sky.sky
+    parameters = options.sky_parameters()
+    own = {name: value for name, value in parameters.items() if name in SKY_PARAMETERS}
+    sky = make_sky(stated, **own)
+    _refuse_unused(parameters, own, f"`sky={sky.name!r}`")
+    by_name = isinstance(stated, str)
+    if by_name and sky.name == "potential":
+        # With no atmosphere nothing is scattered.
+        scattering = [n for n in ("albedo", "diffuse_model") if getattr(options.sky, n) is not None]
+        _refuse_unused(scattering, (), "`sky='potential'`")
+        return ChosenSky(Atmosphere(), {"sky": "potential"})
+
+    chosen = _Request(options, terrain, timeline, _albedo(options, terrain)).one_sky(sky)
+    chosen.repeatable = by_name
+    latitude = terrain.geometry.sample.latitude
+    warn_outside_range(sky, latitudes=(latitude.min(), latitude.max()), altitudes=terrain.relief())
     return chosen
 
 
-def _weather(
-    options: RealSkyOptions,
-    reading: StationOptions,
-    terrain: Terrain,
-    timeline: Timeline,
-    sun: SunOptions,
-    albedo: tuple[float, ...],
-) -> Any:
+# Skies from monthly numbers
+
+
+def _from_clearness(request: _Request) -> ChosenSky:
+    from terrain_sun.sky.monthly import clearness_sky
+
+    options = request.options
+    return request.one_sky(clearness_sky(options.real_sky.clearness, **options.sky_parameters()))
+
+
+def _from_sunshine(request: _Request) -> ChosenSky:
+    from terrain_sun.sky.monthly import sunshine_sky
+
+    options, albedo = request.options, request.albedo.monthly
+    sky = sunshine_sky(options.real_sky.sunshine, albedo=albedo, **options.sky_parameters())
+    return request.one_sky(sky)
+
+
+# Skies from stations' records
+
+
+class View(NamedTuple):
+    """What a level sensor sees."""
+
+    azimuth: np.ndarray
+    elevation: np.ndarray
+    sky_view: float
+
+
+def _sensor_view(terrain: Terrain, sun: SunOptions, lon: float, lat: float) -> View | None:
+    """None outside the DEM, on a void, or in a run without shadows."""
     from terrain_sun.dem.shapes.places import read_places
-    from terrain_sun.engine.skyline import skyline
+
+    places, _ = read_places([(lon, lat)], terrain.dem.grid)
+    if not places or sun.no_shadows:
+        return None
+    horizon = skyline(terrain, places[0].row, places[0].col, sun)
+    if horizon is None:
+        return None
+    azimuth, elevation = horizon
+    return View(azimuth, elevation, float(np.mean(np.cos(np.radians(elevation)) ** 2)))
+
+
+def _from_stations(request: _Request) -> ChosenSky:
     from terrain_sun.weather.skies.measured import weather_skies
 
-    def view(lon: float, lat: float) -> View | None:
-        places, _ = read_places([(lon, lat)], terrain.dem.grid)
-        if not places or sun.no_shadows:
-            return None
-        found = skyline(terrain, places[0].row, places[0].col, sun)
-        if found is None:
-            return None
-        return View(*found, float(np.mean(np.cos(np.radians(found[1])) ** 2)))
-
+    options, terrain, timeline, albedo = request
+    samples = terrain.geometry.sample
     years = tuple(range(timeline.first.year, timeline.last.year + 1))
-    return weather_skies(
-        options.weather,
-        reading,
-        terrain.geometry.sample[:2],
-        lat=options.lat,
-        lon=options.lon,
+    weather = weather_skies(
+        options.real_sky.weather,
+        options.station,
+        (samples.longitude, samples.latitude),
+        lat=options.real_sky.lat,
+        lon=options.real_sky.lon,
         years=None if timeline.mean_year else years,
         days=timeline.days,
-        view=view,
-        albedo=albedo,
-        sun_model=sun.sun_model,
-        solar_constant=sun.solar_constant,
+        view=partial(_sensor_view, terrain, options.sun),
+        albedo=albedo.monthly,
+        sun_model=options.sun.sun_model,
+        solar_constant=options.sun.solar_constant,
         crs=terrain.grid.crs,
     )
+    record = {"sky": "weather", **options.station.record()}
+    chosen = request.chosen(weather.skies, record, weather.weights)
+    chosen.repeatable = False
+    chosen.details, chosen.notes = weather.describe(), weather.notes
+    return chosen
+
+
+class _Kind(NamedTuple):
+    make: Callable[[_Request], ChosenSky]
+    parameters: tuple[str, ...]  # the options that it uses; any other sky's is refused
+
+
+_FROM_MONTHS = ("profile", "split")  # how a month's light is spread over hours, beam and diffuse
+_REAL_SKIES = {
+    "weather": _Kind(_from_stations, ("lat", "lon", *(f.name for f in fields(StationOptions)))),
+    "clearness": _Kind(_from_clearness, _FROM_MONTHS),
+    "sunshine": _Kind(
+        _from_sunshine, ("sunshine_model", "sunshine_units", "angstrom", *_FROM_MONTHS)
+    ),
+}

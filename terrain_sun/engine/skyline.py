@@ -28,16 +28,16 @@ def skyline(
     if np.isnan(terrain.ground(window)[0, 0]):
         return None
     site = Site.at(terrain.geometry, window.top, window.left)
-    turn = site.to_compass[:2, :2]
+    to_compass = site.to_compass[:2, :2]
     if azimuths is None:
-        east, north = turn @ site.directions(
-            (np.arange(sun.azimuths) + 0.5) * 2 * np.pi / sun.azimuths
-        )
+        middles = (np.arange(sun.azimuths) + 0.5) * 2 * np.pi / sun.azimuths
+        east, north = to_compass @ site.directions(middles)
         azimuths = np.sort(np.degrees(np.arctan2(east, north)) % 360)
     if sun.no_shadows:
         return azimuths, np.zeros(len(azimuths))
     compass = np.stack([np.sin(np.radians(azimuths)), np.cos(np.radians(azimuths))])
-    right, up = site.shear @ turn.T @ compass
+    right, up = site.shear @ to_compass.T @ compass  # nominal metres in a true one
+    # One cell is little work, so its rays are exact for longer.
     cascade = Cascade(terrain, window, reach_of(sun), height, near=2 * NEAR)
     tangents = np.array([cascade.tangents(angle)[0, 0] for angle in np.arctan2(right, up)])
     return azimuths, np.degrees(np.arctan(tangents * np.hypot(right, up)))

@@ -13,6 +13,8 @@ import numpy as np
 from terrain_sun.options.surface import SurfaceOptions
 
 TRIAL_TILTS = np.arange(0.0, 91.0, 10.0)
+# Degrees between poses: of a single axis's roll, and of two axes' tilt and turn. Two axes have a
+# level pose, and then a ring of turns for each tilt.
 _ROLL_STEP, _TILT_STEP, _TURN_STEP = 15, 30, 30
 _TURNS = 360 // _TURN_STEP
 
@@ -24,6 +26,7 @@ def unit_vector(tilt: np.ndarray, facing: np.ndarray) -> np.ndarray:
 
 
 def _neighbours(place: np.ndarray, last: int) -> list[tuple[np.ndarray, np.ndarray]]:
+    """The whole numbers on either side, from 0 to ``last``, with the weights of a linear blend."""
     lower = np.minimum(place.astype(int), last - 1)
     return [(lower, lower + 1 - place), (lower + 1, place - lower)]
 
@@ -66,7 +69,9 @@ class Surface:
             turns = np.arange(len(tilts)) * _TURN_STEP
             return unit_vector(np.append(0, tilts), np.append(0, turns))
         tilts = TRIAL_TILTS if kind == "best-tilt" else np.array([self.options.tilt or 0.0])
-        return unit_vector(tilts, np.array((0 if south else 180) if facing is None else facing))
+        if facing is None:
+            facing = 0 if south else 180
+        return unit_vector(tilts, np.array(facing))
 
     def facet(self, number: int, south: bool, elevation: np.ndarray, azimuth: np.ndarray) -> Facet:
         """How a facet is held while the sun stands at these angles."""
@@ -74,17 +79,18 @@ class Surface:
         if self.options.surface == "single-axis":
             from pvlib.tracking import singleaxis
 
-            turned = singleaxis(90 - elevation, azimuth, 0, 0, 90, False)["tracker_theta"]
-            roll = np.nan_to_num(np.asarray(turned))
+            # The axis is level and runs north to south.
+            tracker = singleaxis(90 - elevation, azimuth, max_angle=90, backtrack=False)
+            roll = np.nan_to_num(np.asarray(tracker["tracker_theta"]))
             normals = unit_vector(roll, np.array(90.0))
             blend = _neighbours((roll + 90) / _ROLL_STEP, 180 // _ROLL_STEP)
         elif self.options.surface == "two-axis":
             normals = unit_vector(90 - elevation, azimuth)
-            blend = [
-                (np.where(ring == 0, 0, 1 + (ring - 1) * _TURNS + turn % _TURNS), up * around)
-                for ring, up in _neighbours((90 - elevation) / _TILT_STEP, 90 // _TILT_STEP)
-                for turn, around in _neighbours(azimuth / _TURN_STEP, _TURNS)
-            ]
+            blend = []
+            for ring, ring_weight in _neighbours((90 - elevation) / _TILT_STEP, 90 // _TILT_STEP):
+                for turn, turn_weight in _neighbours(azimuth / _TURN_STEP, _TURNS):
+                    pose = np.where(ring == 0, 0, 1 + (ring - 1) * _TURNS + turn % _TURNS)
+                    blend.append((pose, ring_weight * turn_weight))
         else:
             return Facet(poses[:, [number]], [(np.array(number), np.array(1.0))])
         # Scaled so that under an open sky the blend gives the exact (1 + cos tilt) / 2.

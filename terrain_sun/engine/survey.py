@@ -1,8 +1,10 @@
-"""All that is known of a tile before time enters: its lie, its horizons, its share of each node."""
+"""All that is known of a tile before time enters: slopes, horizons, and whose light it gets."""
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from dataclasses import dataclass, field
+from typing import Literal, NamedTuple
 
 import numpy as np
 
@@ -12,10 +14,13 @@ from terrain_sun.dem.terrain.pyramid import Terrain
 from terrain_sun.engine.atmosphere import Part
 from terrain_sun.engine.cascade import Cascade
 from terrain_sun.engine.lattice import Node, Share
-from terrain_sun_kernels import horizon, surface
+from terrain_sun_kernels import binning, surface
 from terrain_sun_kernels.lanes import LANES, aligned, padded
 
-_NONE = np.empty((0, 0, 0), np.float32)
+_EMPTY = np.empty((0, 0, 0), np.float32)  # kernels take no None
+
+Timescale = Literal["hours", "days"]
+"""Hours need a finer lattice than days and all longer periods."""
 
 
 def widened(window: Window) -> Window:
@@ -23,26 +28,58 @@ def widened(window: Window) -> Window:
     return window._replace(right=window.left + padded(window.shape[1]))
 
 
+class Blend(NamedTuple):
+    """A tile's share of each node, and of each part of the atmosphere at each node."""
+
+    nodes: list[tuple[Node, Share]]
+    parts: list[tuple[Node, Part, Share]]
+
+    @classmethod
+    def of(
+        cls, nodes: list[tuple[Node, Share]], parts: Iterable[tuple[Part, np.ndarray | None]]
+    ) -> Blend:
+        """Takes the parts one by one, and keeps of their weights only what is not zero."""
+        found = []
+        for part, weights in parts:
+            for number, (node, node_share) in enumerate(nodes):
+                share = node_share if weights is None else node_share.times(weights)
+                if share is not None:
+                    found.append((number, (node, part, share)))
+        # Node by node, so that a node's path is still in the cache for its next part.
+        found.sort(key=lambda entry: entry[0])
+        return cls(nodes, [entry for _, entry in found])
+
+
 @dataclass
 class Survey:
-    """Maps are upright and padded. A tile without a wanted cell has only the first two fields."""
+    """Its maps are upright, and cover ``wide``. What no layer needs is left empty.
+
+    Attributes
+    ----------
+    wanted : the cells that get a value: those inside the area that are not voids.
+    normals : (3, row, column), of the ground.
+    horizons : binned, as (vector of cells, sector, lane).
+    views : the sky view of each of the surface's poses, and then a map of ones.
+    """
 
     window: Window
     wanted: np.ndarray
-    normals: np.ndarray = field(default_factory=lambda: _NONE)
-    horizons: np.ndarray = field(default_factory=lambda: _NONE)
-    views: np.ndarray = field(default_factory=lambda: _NONE)
+    normals: np.ndarray = field(default_factory=lambda: _EMPTY)
+    horizons: np.ndarray = field(default_factory=lambda: _EMPTY)
+    views: np.ndarray = field(default_factory=lambda: _EMPTY)
     albedo: np.ndarray | None = None
-    # Keyed by whether they serve hours, which have a finer lattice.
-    nodes: dict[bool, list[tuple[Node, Share]]] = field(default_factory=dict)
-    parts: dict[bool, list[tuple[Node, Part, Share]]] = field(default_factory=dict)
+    blends: dict[Timescale, Blend] = field(default_factory=dict)
+
+    @property
+    def wide(self) -> Window:
+        return widened(self.window)
 
     def __sizeof__(self) -> int:  # dask.distributed decides by it whether to move a survey
         return self.horizons.nbytes + self.normals.nbytes + self.views.nbytes
 
 
 class Slopes:
-    """Gradients, cell sizes and normals of a window."""
+    """Of a widened window: ``rise`` per cell, the cells' ``steps`` [m], and unit ``normals``."""
 
     def __init__(self, terrain: Terrain, window: Window) -> None:
         self._geometry: Geometry = terrain.geometry
@@ -55,17 +92,22 @@ class Slopes:
         surface.normals(self.rise, self.steps, self.normals)
 
     def horizons(self, cascade: Cascade | None, sectors: np.ndarray, own_plane: bool) -> np.ndarray:
-        """Binned horizons in the sectors marked True; with no cascade, no cast shadows."""
+        """Binned horizons in the sectors marked True; with no cascade, no cast shadows.
+
+        ``own_plane`` raises each horizon to the cell's own slope.
+        """
         window = self._window
         sizes = self._geometry.sizes(np.arange(window.top, window.bottom)).astype(np.float32)
-        form = stretch(self.steps, sizes) if self._geometry.stretched else _NONE
-        rise = self.rise / sizes.T[:, :, None] if own_plane else np.zeros_like(self.rise)
-        rise = np.ascontiguousarray(rise)
-        out = aligned((rise[0].size // LANES, len(sectors), LANES), np.uint16)
+        true_lengths = stretch(self.steps, sizes) if self._geometry.stretched else _EMPTY
+        if own_plane:
+            gradient = np.ascontiguousarray(self.rise / sizes.T[:, :, None])
+        else:
+            gradient = np.zeros_like(self.rise)
+        out = aligned((gradient[0].size // LANES, len(sectors), LANES), np.uint16)
         if cascade is not None:
-            cascade.bin(form, rise, sectors, out)
+            cascade.bin(true_lengths, gradient, sectors, out)
             return out
-        level = np.zeros(rise.shape[1:], np.float32)
+        open_horizon = np.zeros(gradient.shape[1:], np.float32)
         for sector in np.flatnonzero(sectors).tolist():
-            horizon.quantise(level, form, rise, sector, out)
+            binning.bin_sector(open_horizon, true_lengths, gradient, sector, out)
         return out

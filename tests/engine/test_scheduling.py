@@ -1,4 +1,4 @@
-"""Real dask scheduler and worker processes, on loopback."""
+"""Threads, and real dask scheduler and worker processes on loopback."""
 
 import json
 import pickle
@@ -8,6 +8,8 @@ import sys
 from contextlib import contextmanager
 from pathlib import Path
 
+import dask.local
+import dask.threaded
 import numpy as np
 import pytest
 from distributed import Client
@@ -98,3 +100,18 @@ def test_a_huge_dem_stays_out_of_the_graph_and_out_of_memory(tmp_path):
     values = maps[0, 49_990:50_010, 49_990:50_010].values
     assert np.isnan(values[:10]).all()
     assert (values[10:, 10:] > 0).all()
+
+
+@pytest.mark.parametrize("dasks_own", ["as it is", "gone", "changed"])
+def test_threads_run_a_graph_with_or_without_dasks_inner_scheduler(monkeypatch, dasks_own):
+    if dasks_own == "gone":
+        monkeypatch.delattr(dask.local, "get_async")
+    elif dasks_own == "changed":
+        monkeypatch.setattr(dask.local, "get_async", lambda graph: None)
+    events, keys = [], [("store", number) for number in range(5)]
+    graph = {"shared": (str.upper, "stored")} | dict.fromkeys(keys, (events.append, "shared"))
+    scheduling.Runner(2).run(graph, keys, lambda: events.append("finished"))
+    assert events[0] == "STORED"
+    assert sorted(events) == ["STORED"] * 5 + ["finished"] * 5
+    with pytest.raises(ZeroDivisionError):
+        scheduling.Runner(2).run({"bad": (divmod, 1, 0)}, ["bad"], lambda: None)
