@@ -1,8 +1,11 @@
-"""Warns where terrain beyond the DEM's edge is likely to shade points, a shadow map or a report."""
+"""Warns where terrain beyond the DEM's edge is likely to shade points or a report's maps."""
 
 from __future__ import annotations
 
 from collections.abc import Sequence
+from functools import cache
+from itertools import compress
+from typing import Any, cast
 
 import numpy as np
 
@@ -10,26 +13,40 @@ from terrain_sun.analysis.places import cell_of
 from terrain_sun.base.errors import held_warnings, warn
 from terrain_sun.dem.grid import Window
 from terrain_sun.dem.shapes.places import Place
+from terrain_sun.dem.source import Dem
 from terrain_sun.dem.terrain.edges import warn_of_missing_shadows
 from terrain_sun.dem.terrain.pyramid import Terrain
 
-_MOST_TRIED = 16  # points; for each of them the DEM's rim is read again
+_MOST_TRIED = 50  # points, about as many as a run tries cells
 
 
-def edge_stands_high(terrain: Terrain, window: Window) -> bool:
-    """Whether a run would warn of the DEM's edge for these cells."""
+class _ReadOnce:
+    """A DEM that remembers what was read. Its rim, which is slow to read, serves every point."""
+
+    def __init__(self, dem: Dem) -> None:
+        self._dem, self.read = dem, cache(dem.read)
+
+    def __getattr__(self, name: str) -> Any:
+        return getattr(self._dem, name)
+
+
+def edge_stands_high(terrain: Terrain, windows: Sequence[Window]) -> list[bool]:
+    """For each window, whether a run of it would warn of the DEM's edge."""
     if terrain.context is not None or terrain.geometry.period:
-        return False
-    with held_warnings() as messages:
-        warn_of_missing_shadows(terrain.dem, window)
-    return bool(messages)
+        return [False] * len(windows)
+    dem, answers = cast(Dem, _ReadOnce(terrain.dem)), []
+    for window in windows:
+        with held_warnings() as messages:
+            warn_of_missing_shadows(dem, window)
+        answers.append(bool(messages))
+    return answers
 
 
 def warn_of_edge_over_points(terrain: Terrain, places: Sequence[Place]) -> None:
     in_rows = sorted(places, key=lambda place: (place.row, place.col))
     count = min(len(places), _MOST_TRIED)
     tried = [in_rows[at] for at in np.linspace(0, len(places) - 1, count, dtype=int)]
-    shaded = [place for place in tried if edge_stands_high(terrain, cell_of(place))]
+    shaded = list(compress(tried, edge_stands_high(terrain, list(map(cell_of, tried)))))
     if not shaded:
         return
     which = f"point {shaded[0].name[:80]!r}"

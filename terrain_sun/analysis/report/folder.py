@@ -56,7 +56,7 @@ def _edge_doubts(results: Results) -> list[str]:
     options = results.record["options"]
     if options["area"] or options["context"] or options["no_shadows"]:
         return []
-    if not edge_stands_high(results.terrain, results.grid.window):
+    if not any(edge_stands_high(results.terrain, [results.grid.window])):
         return []
     return [
         f"High ground at the edge of {results.record['input']['name']} stands over much of the "

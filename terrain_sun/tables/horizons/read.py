@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import json
 import re
 from collections.abc import Mapping, Sequence
 from os import PathLike
@@ -17,6 +16,7 @@ from terrain_sun.tables.cells import key, name_and_unit, readings
 from terrain_sun.tables.encoding import find_encoding, undecodable
 from terrain_sun.tables.horizons.profile import Profile, evenly_spaced, from_readings
 from terrain_sun.tables.points.columns import is_id, label
+from terrain_sun.tables.points.files import parse_json
 from terrain_sun.tables.read import find_column, listed, read_table
 
 Horizons = dict[str | None, Profile]
@@ -202,12 +202,10 @@ def _from_file(path: Path) -> Horizons:
         raise InputError(f"{path.name} is too large for a horizon: check the path.")
     try:
         text = path.read_text(encoding)
-        if text.lstrip().startswith(("{", "[")):
-            return _from_object(json.loads(text), path.name)
     except UnicodeError:
         raise undecodable(path, encoding, offer_option=False) from None
-    except (json.JSONDecodeError, RecursionError) as error:
-        raise InputError(f"{path.name} is not valid JSON ({error}): correct it.") from None
+    if text.lstrip().startswith(("{", "[")):
+        return _from_object(parse_json(text, path.name), path.name)
     if "H_hor" not in text and _names_azimuths(text):
         return _from_table(path, encoding, text)
     return {None: _from_bare_numbers(text, path.name)}
