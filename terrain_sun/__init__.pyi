@@ -39,7 +39,7 @@ from terrain_sun.base.errors import (
 )
 from terrain_sun.base.progress import Progress
 from terrain_sun.options.declaration import Option
-from terrain_sun.options.dem import HeightUnit
+from terrain_sun.options.dem import HeightUnit, Packing
 from terrain_sun.options.functions import options_of
 from terrain_sun.options.names import LayerName, SkyName
 from terrain_sun.options.output import FileFormat, ShadowLayer, Units
@@ -108,6 +108,8 @@ def open_dem(
     nodata: Numbers | None = None,
     z_unit: HeightUnit | None = None,
     sea_level: float | None = None,
+    packing: Packing | None = None,
+    trust_tiles: bool = False,
 ) -> xr.DataArray:
     """Open a DEM lazily, as heights in metres on its own grid.
 
@@ -120,7 +122,7 @@ def open_dem(
     band : int, optional
         The band that holds the heights, counted from 1.
     variable : str, optional
-        The NetCDF variable that holds the heights.
+        The NetCDF variable, GeoPackage table or XYZ column that holds the heights.
     nodata : Numbers, optional
         Fill values that the file does not declare, as they are stored, such as -9999,0.
     z_unit : HeightUnit, optional
@@ -128,6 +130,11 @@ def open_dem(
         'us-ft', 'dm', 'cm', 'mm', 'km'.
     sea_level : float, optional
         Lift all lower ground, such as the sea floor, to this height in metres.
+    packing : Packing, optional
+        How heights are packed into the red, green and blue of a DEM or context that is an image.
+        Choices: 'mapbox', 'terrarium'.
+    trust_tiles : bool, default False
+        Join tiles even where their heights disagree. In an overlap the first by name wins.
 
     Returns
     -------
@@ -152,7 +159,9 @@ def insolation(
     nodata: Numbers | None = None,
     z_unit: HeightUnit | None = None,
     sea_level: float | None = None,
-    area: Polygons | None = None,
+    packing: Packing | None = None,
+    trust_tiles: bool = False,
+    area: Polygons | Sequence[Polygons] | None = None,
     context: Raster | None = None,
     canopy: Raster | None = None,
     start: str | date | None = None,
@@ -221,7 +230,7 @@ def insolation(
     band : int, optional
         The band that holds the heights, counted from 1.
     variable : str, optional
-        The NetCDF variable that holds the heights.
+        The NetCDF variable, GeoPackage table or XYZ column that holds the heights.
     nodata : Numbers, optional
         Fill values that the file does not declare, as they are stored, such as -9999,0.
     z_unit : HeightUnit, optional
@@ -229,12 +238,17 @@ def insolation(
         'us-ft', 'dm', 'cm', 'mm', 'km'.
     sea_level : float, optional
         Lift all lower ground, such as the sea floor, to this height in metres.
-    area : Polygons, optional
+    packing : Packing, optional
+        How heights are packed into the red, green and blue of a DEM or context that is an image.
+        Choices: 'mapbox', 'terrarium'.
+    trust_tiles : bool, default False
+        Join tiles even where their heights disagree. In an overlap the first by name wins.
+    area : Polygons or Sequence[Polygons], optional
         Compute only in a box, W,S,E,N[,CRS], or in a file's polygons. All the DEM shades.
     context : Raster, optional
-        A wider, coarser DEM in any CRS, for the far horizon.
+        A wider, coarser DEM in any CRS, for the far horizon. Of several, the finest.
     canopy : Raster, optional
-        Heights of trees or buildings above the ground. They shade it.
+        Heights of trees or buildings above the ground, which shade it. Of several, the highest.
     start : str or date, optional
         The first day, as 03-21 or 2024-03-21.
     end : str or date, optional
@@ -378,7 +392,9 @@ def run(
     nodata: Numbers | None = None,
     z_unit: HeightUnit | None = None,
     sea_level: float | None = None,
-    area: Polygons | None = None,
+    packing: Packing | None = None,
+    trust_tiles: bool = False,
+    area: Polygons | Sequence[Polygons] | None = None,
     context: Raster | None = None,
     canopy: Raster | None = None,
     periods: Period | Sequence[Period] | None = None,
@@ -450,7 +466,7 @@ def run(
     band : int, optional
         The band that holds the heights, counted from 1.
     variable : str, optional
-        The NetCDF variable that holds the heights.
+        The NetCDF variable, GeoPackage table or XYZ column that holds the heights.
     nodata : Numbers, optional
         Fill values that the file does not declare, as they are stored, such as -9999,0.
     z_unit : HeightUnit, optional
@@ -458,12 +474,17 @@ def run(
         'us-ft', 'dm', 'cm', 'mm', 'km'.
     sea_level : float, optional
         Lift all lower ground, such as the sea floor, to this height in metres.
-    area : Polygons, optional
+    packing : Packing, optional
+        How heights are packed into the red, green and blue of a DEM or context that is an image.
+        Choices: 'mapbox', 'terrarium'.
+    trust_tiles : bool, default False
+        Join tiles even where their heights disagree. In an overlap the first by name wins.
+    area : Polygons or Sequence[Polygons], optional
         Compute only in a box, W,S,E,N[,CRS], or in a file's polygons. All the DEM shades.
     context : Raster, optional
-        A wider, coarser DEM in any CRS, for the far horizon.
+        A wider, coarser DEM in any CRS, for the far horizon. Of several, the finest.
     canopy : Raster, optional
-        Heights of trees or buildings above the ground. They shade it.
+        Heights of trees or buildings above the ground, which shade it. Of several, the highest.
     periods : Period or Sequence[Period], optional
         The periods to sum over. Default: annual and monthly, with total in place of annual for part
         of a year. Choices: 'annual', 'monthly', 'daily', 'hourly', 'total'.
@@ -655,7 +676,9 @@ def shadow(
     nodata: Numbers | None = None,
     z_unit: HeightUnit | None = None,
     sea_level: float | None = None,
-    area: Polygons | None = None,
+    packing: Packing | None = None,
+    trust_tiles: bool = False,
+    area: Polygons | Sequence[Polygons] | None = None,
     context: Raster | None = None,
     canopy: Raster | None = None,
     tz: str | tzinfo | None = None,
@@ -681,7 +704,7 @@ def shadow(
     band : int, optional
         The band that holds the heights, counted from 1.
     variable : str, optional
-        The NetCDF variable that holds the heights.
+        The NetCDF variable, GeoPackage table or XYZ column that holds the heights.
     nodata : Numbers, optional
         Fill values that the file does not declare, as they are stored, such as -9999,0.
     z_unit : HeightUnit, optional
@@ -689,12 +712,17 @@ def shadow(
         'us-ft', 'dm', 'cm', 'mm', 'km'.
     sea_level : float, optional
         Lift all lower ground, such as the sea floor, to this height in metres.
-    area : Polygons, optional
+    packing : Packing, optional
+        How heights are packed into the red, green and blue of a DEM or context that is an image.
+        Choices: 'mapbox', 'terrarium'.
+    trust_tiles : bool, default False
+        Join tiles even where their heights disagree. In an overlap the first by name wins.
+    area : Polygons or Sequence[Polygons], optional
         Compute only in a box, W,S,E,N[,CRS], or in a file's polygons. All the DEM shades.
     context : Raster, optional
-        A wider, coarser DEM in any CRS, for the far horizon.
+        A wider, coarser DEM in any CRS, for the far horizon. Of several, the finest.
     canopy : Raster, optional
-        Heights of trees or buildings above the ground. They shade it.
+        Heights of trees or buildings above the ground, which shade it. Of several, the highest.
     tz : str or tzinfo, optional
         The clock: Europe/Athens, +05:30, UTC or solar. Default: the whole-hour UTC offset nearest
         the place.
@@ -744,7 +772,9 @@ def write_shadow(
     nodata: Numbers | None = None,
     z_unit: HeightUnit | None = None,
     sea_level: float | None = None,
-    area: Polygons | None = None,
+    packing: Packing | None = None,
+    trust_tiles: bool = False,
+    area: Polygons | Sequence[Polygons] | None = None,
     context: Raster | None = None,
     canopy: Raster | None = None,
     tz: str | tzinfo | None = None,
@@ -776,7 +806,7 @@ def write_shadow(
     band : int, optional
         The band that holds the heights, counted from 1.
     variable : str, optional
-        The NetCDF variable that holds the heights.
+        The NetCDF variable, GeoPackage table or XYZ column that holds the heights.
     nodata : Numbers, optional
         Fill values that the file does not declare, as they are stored, such as -9999,0.
     z_unit : HeightUnit, optional
@@ -784,12 +814,17 @@ def write_shadow(
         'us-ft', 'dm', 'cm', 'mm', 'km'.
     sea_level : float, optional
         Lift all lower ground, such as the sea floor, to this height in metres.
-    area : Polygons, optional
+    packing : Packing, optional
+        How heights are packed into the red, green and blue of a DEM or context that is an image.
+        Choices: 'mapbox', 'terrarium'.
+    trust_tiles : bool, default False
+        Join tiles even where their heights disagree. In an overlap the first by name wins.
+    area : Polygons or Sequence[Polygons], optional
         Compute only in a box, W,S,E,N[,CRS], or in a file's polygons. All the DEM shades.
     context : Raster, optional
-        A wider, coarser DEM in any CRS, for the far horizon.
+        A wider, coarser DEM in any CRS, for the far horizon. Of several, the finest.
     canopy : Raster, optional
-        Heights of trees or buildings above the ground. They shade it.
+        Heights of trees or buildings above the ground, which shade it. Of several, the highest.
     tz : str or tzinfo, optional
         The clock: Europe/Athens, +05:30, UTC or solar. Default: the whole-hour UTC offset nearest
         the place.
@@ -844,6 +879,8 @@ def at_points(
     nodata: Numbers | None = None,
     z_unit: HeightUnit | None = None,
     sea_level: float | None = None,
+    packing: Packing | None = None,
+    trust_tiles: bool = False,
     context: Raster | None = None,
     canopy: Raster | None = None,
     start: str | date | None = None,
@@ -920,7 +957,7 @@ def at_points(
     band : int, optional
         The band that holds the heights, counted from 1.
     variable : str, optional
-        The NetCDF variable that holds the heights.
+        The NetCDF variable, GeoPackage table or XYZ column that holds the heights.
     nodata : Numbers, optional
         Fill values that the file does not declare, as they are stored, such as -9999,0.
     z_unit : HeightUnit, optional
@@ -928,10 +965,15 @@ def at_points(
         'us-ft', 'dm', 'cm', 'mm', 'km'.
     sea_level : float, optional
         Lift all lower ground, such as the sea floor, to this height in metres.
+    packing : Packing, optional
+        How heights are packed into the red, green and blue of a DEM or context that is an image.
+        Choices: 'mapbox', 'terrarium'.
+    trust_tiles : bool, default False
+        Join tiles even where their heights disagree. In an overlap the first by name wins.
     context : Raster, optional
-        A wider, coarser DEM in any CRS, for the far horizon.
+        A wider, coarser DEM in any CRS, for the far horizon. Of several, the finest.
     canopy : Raster, optional
-        Heights of trees or buildings above the ground. They shade it.
+        Heights of trees or buildings above the ground, which shade it. Of several, the highest.
     start : str or date, optional
         The first day, as 03-21 or 2024-03-21.
     end : str or date, optional
@@ -1074,6 +1116,8 @@ def horizon(
     nodata: Numbers | None = None,
     z_unit: HeightUnit | None = None,
     sea_level: float | None = None,
+    packing: Packing | None = None,
+    trust_tiles: bool = False,
     context: Raster | None = None,
     canopy: Raster | None = None,
     start: str | date | None = None,
@@ -1149,7 +1193,7 @@ def horizon(
     band : int, optional
         The band that holds the heights, counted from 1.
     variable : str, optional
-        The NetCDF variable that holds the heights.
+        The NetCDF variable, GeoPackage table or XYZ column that holds the heights.
     nodata : Numbers, optional
         Fill values that the file does not declare, as they are stored, such as -9999,0.
     z_unit : HeightUnit, optional
@@ -1157,10 +1201,15 @@ def horizon(
         'us-ft', 'dm', 'cm', 'mm', 'km'.
     sea_level : float, optional
         Lift all lower ground, such as the sea floor, to this height in metres.
+    packing : Packing, optional
+        How heights are packed into the red, green and blue of a DEM or context that is an image.
+        Choices: 'mapbox', 'terrarium'.
+    trust_tiles : bool, default False
+        Join tiles even where their heights disagree. In an overlap the first by name wins.
     context : Raster, optional
-        A wider, coarser DEM in any CRS, for the far horizon.
+        A wider, coarser DEM in any CRS, for the far horizon. Of several, the finest.
     canopy : Raster, optional
-        Heights of trees or buildings above the ground. They shade it.
+        Heights of trees or buildings above the ground, which shade it. Of several, the highest.
     start : str or date, optional
         The first day, as 03-21 or 2024-03-21.
     end : str or date, optional
@@ -1303,6 +1352,8 @@ def sun_times(
     nodata: Numbers | None = None,
     z_unit: HeightUnit | None = None,
     sea_level: float | None = None,
+    packing: Packing | None = None,
+    trust_tiles: bool = False,
     context: Raster | None = None,
     canopy: Raster | None = None,
     start: str | date | None = None,
@@ -1378,7 +1429,7 @@ def sun_times(
     band : int, optional
         The band that holds the heights, counted from 1.
     variable : str, optional
-        The NetCDF variable that holds the heights.
+        The NetCDF variable, GeoPackage table or XYZ column that holds the heights.
     nodata : Numbers, optional
         Fill values that the file does not declare, as they are stored, such as -9999,0.
     z_unit : HeightUnit, optional
@@ -1386,10 +1437,15 @@ def sun_times(
         'us-ft', 'dm', 'cm', 'mm', 'km'.
     sea_level : float, optional
         Lift all lower ground, such as the sea floor, to this height in metres.
+    packing : Packing, optional
+        How heights are packed into the red, green and blue of a DEM or context that is an image.
+        Choices: 'mapbox', 'terrarium'.
+    trust_tiles : bool, default False
+        Join tiles even where their heights disagree. In an overlap the first by name wins.
     context : Raster, optional
-        A wider, coarser DEM in any CRS, for the far horizon.
+        A wider, coarser DEM in any CRS, for the far horizon. Of several, the finest.
     canopy : Raster, optional
-        Heights of trees or buildings above the ground. They shade it.
+        Heights of trees or buildings above the ground, which shade it. Of several, the highest.
     start : str or date, optional
         The first day, as 03-21 or 2024-03-21.
     end : str or date, optional
@@ -1536,6 +1592,8 @@ def write_points(
     nodata: Numbers | None = None,
     z_unit: HeightUnit | None = None,
     sea_level: float | None = None,
+    packing: Packing | None = None,
+    trust_tiles: bool = False,
     context: Raster | None = None,
     canopy: Raster | None = None,
     periods: Period | Sequence[Period] | None = None,
@@ -1616,7 +1674,7 @@ def write_points(
     band : int, optional
         The band that holds the heights, counted from 1.
     variable : str, optional
-        The NetCDF variable that holds the heights.
+        The NetCDF variable, GeoPackage table or XYZ column that holds the heights.
     nodata : Numbers, optional
         Fill values that the file does not declare, as they are stored, such as -9999,0.
     z_unit : HeightUnit, optional
@@ -1624,10 +1682,15 @@ def write_points(
         'us-ft', 'dm', 'cm', 'mm', 'km'.
     sea_level : float, optional
         Lift all lower ground, such as the sea floor, to this height in metres.
+    packing : Packing, optional
+        How heights are packed into the red, green and blue of a DEM or context that is an image.
+        Choices: 'mapbox', 'terrarium'.
+    trust_tiles : bool, default False
+        Join tiles even where their heights disagree. In an overlap the first by name wins.
     context : Raster, optional
-        A wider, coarser DEM in any CRS, for the far horizon.
+        A wider, coarser DEM in any CRS, for the far horizon. Of several, the finest.
     canopy : Raster, optional
-        Heights of trees or buildings above the ground. They shade it.
+        Heights of trees or buildings above the ground, which shade it. Of several, the highest.
     periods : Period or Sequence[Period], optional
         The periods to sum over. Default: from annual to hourly. Choices: 'annual', 'monthly',
         'daily', 'hourly', 'total'.

@@ -5,6 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from terrain_sun.base.errors import InputError, warn
+from terrain_sun.dem import georef
 from terrain_sun.dem.grid import Window
 from terrain_sun.dem.rasters.raster import Raster
 
@@ -13,6 +14,7 @@ _SEARCHED = 50_000_000  # and up to so many are searched for one valid cell
 _PATCH, _PATCHES = 128, 5
 _EARTHLY = (-11_100, 9000)  # [m]
 _LOWEST_LAND = -450  # below the shore of the Dead Sea [m]
+_STEEPEST_SITE = 10  # times as high as it is wide; land in degrees is thousands of times
 _SEA_FLOOR_SHARE = 0.005  # of the cells; fewer may be spikes
 
 
@@ -48,6 +50,27 @@ def sample(raster: Raster) -> np.ndarray:
     raise InputError(
         f"{raster.name} has no valid cell, only nodata: check the file, `band` and `nodata`."
     )
+
+
+def check_place(raster: Raster, crs_is_stated: bool) -> None:
+    """A grid must lie on the Earth. One that looks like degrees may be a drone's, in metres."""
+    grid, name = raster.grid, raster.name
+    if georef.looks_like_degrees(grid):
+        heights = sample(raster)
+        side = max(grid.window.shape) * georef.cell_metres(grid)
+        could_be_a_site = not heights.size or np.ptp(heights) < _STEEPEST_SITE * side
+        is_local = could_be_a_site and grid.crs.to_epsg() is None
+        if not crs_is_stated and not is_local:
+            raise InputError(
+                f"The coordinates of {name} look like degrees, but its CRS, {grid.crs.name}, is "
+                "projected: give the right one with `crs`, such as EPSG:4326, or state this one."
+            )
+        if not could_be_a_site:
+            warn(
+                f"In {grid.crs.name}, {name} is {side:.3g} m across and {np.ptp(heights):.0f} m "
+                "high: if its coordinates are degrees, give `crs='EPSG:4326'`."
+            )
+    georef.check_grid(grid, name)
 
 
 def doubt_heights(raster: Raster, heights: np.ndarray, sea_level: float | None) -> None:

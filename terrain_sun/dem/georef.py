@@ -61,6 +61,11 @@ def cell_sides(grid: Grid) -> tuple[float, float]:
     return float(np.hypot(t.a, t.d)), float(np.hypot(t.b, t.e))
 
 
+def cell_metres(grid: Grid) -> float:
+    """About how long a cell's longer side is on the ground."""
+    return max(cell_sides(grid)) * map_unit(grid.crs)
+
+
 def check_size(height: int, width: int, name: str) -> None:
     if not height or not width:
         raise InputError(f"{name} has no cells: check how it was cut.")
@@ -83,11 +88,6 @@ def check_grid(grid: Grid, name: str) -> None:
         turn = full_turn(grid.crs)
         possible = np.abs(y).max() <= turn / 4 + 0.01 * sides[1] and np.abs(x).max() <= 2 * turn
         possible &= np.ptp(x) <= 1.1 * turn
-    elif max(sides) <= 0.02 and np.abs(x).max() <= 360 and np.abs(y).max() <= 90:
-        raise InputError(
-            f"The coordinates of {name} ({span}) look like degrees, but its CRS, "
-            f"{grid.crs.name}, is projected: give the right one with `crs`, such as EPSG:4326."
-        )
     else:
         possible = _projects_back(grid, x, y, name)
     if not possible:
@@ -101,6 +101,13 @@ def check_grid(grid: Grid, name: str) -> None:
             f"The cells of {name} measure {metres[0]:.3g} x {metres[1]:.3g} m, beyond the limits "
             "of 1 mm and 2,500 km: check its geotransform, and its CRS (`crs`)."
         )
+
+
+def looks_like_degrees(grid: Grid) -> bool:
+    """Whether a projected grid has the small cells and coordinates of one in degrees."""
+    x, y = grid.xy([[0], [grid.height - 1]], [0, grid.width - 1])
+    small = max(cell_sides(grid)) <= 0.02 and np.abs(x).max() <= 360 and np.abs(y).max() <= 90
+    return bool(small and not grid.crs.is_geographic)
 
 
 @lru_cache(maxsize=32)

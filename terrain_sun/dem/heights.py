@@ -42,7 +42,7 @@ class Dem:
 
     def describe(self) -> dict[str, Any]:
         grid, coding = self.grid, self.raster.coding
-        return {
+        described = {
             "name": self.name,
             "paths": list(self.paths),
             "crs": crs_text(grid.crs),
@@ -54,6 +54,9 @@ class Dem:
             "offset": coding.offset,
             "sea_level": self.sea_level,
         }
+        if coding.packing:
+            described["packing"] = coding.packing
+        return described
 
     def fingerprint(self) -> str:
         """Changes when the data do. Stored runs hold it, so its recipe is fixed.

@@ -7,10 +7,11 @@ from typing import Any, Literal, get_args
 
 from terrain_sun.base.errors import OptionError
 from terrain_sun.base.units import METRES_PER, unit_named
-from terrain_sun.options.checks import number_from, whole_number_from
-from terrain_sun.options.declaration import OptionGroup, option
+from terrain_sun.options.checks import number_from, one_of, whole_number_from
+from terrain_sun.options.declaration import OptionGroup, option, switch_option
 
 HeightUnit = Literal["m", "ft", "us-ft", "dm", "cm", "mm", "km"]
+Packing = Literal["mapbox", "terrarium"]
 
 
 def _crs(value: Any, keyword: str) -> str:
@@ -23,8 +24,10 @@ def _numbers(values: Any) -> tuple[float, ...]:
     import numpy as np
 
     try:
-        words = values.split(",") if isinstance(values, str) else np.ravel(values)
-        if len(words):
+        words: list[Any] = []
+        for item in np.ravel(np.asarray(values, object)):
+            words += item.split(",") if isinstance(item, str) else [item]
+        if words:
             return tuple(float(word) for word in words)
     except (TypeError, ValueError):
         pass
@@ -58,7 +61,9 @@ class InputOptions(OptionGroup):
         "N", "The band that holds the heights, counted from 1.", check=whole_number_from(1, 65535)
     )
     variable: str | None = option(
-        "NAME", "The NetCDF variable that holds the heights.", check=lambda value, _: str(value)
+        "NAME",
+        "The NetCDF variable, GeoPackage table or XYZ column that holds the heights.",
+        check=lambda value, _: str(value),
     )
     nodata: float | str | None = option(
         "VALUE",
@@ -78,6 +83,18 @@ class InputOptions(OptionGroup):
         "Lift all lower ground, such as the sea floor, to this height in metres.",
         check=number_from(-11_000, 9000),
     )
+    packing: Packing | None = option(
+        "NAME",
+        "How heights are packed into the red, green and blue of a DEM or context that is an image.",
+        check=one_of(Packing),
+    )
+    trust_tiles: bool = switch_option(
+        "Join tiles even where their heights disagree. In an overlap the first by name wins."
+    )
+
+    def check_together(self) -> None:
+        if self.packing and self.band:
+            raise OptionError("`packing` reads three bands as one: leave out `band`.")
 
     @property
     def voids(self) -> tuple[float, ...]:
@@ -92,13 +109,18 @@ class TerrainOptions(OptionGroup):
     area: Any = option(
         "BOX|FILE",
         "Compute only in a box, W,S,E,N[,CRS], or in a file's polygons. All the DEM shades.",
-        accepts="Polygons | None",
+        accepts="Polygons | Sequence[Polygons] | None",
+        repeats="list",
     )
     context: Any = option(
-        "DEM", "A wider, coarser DEM in any CRS, for the far horizon.", accepts="Raster | None"
+        "DEM",
+        "A wider, coarser DEM in any CRS, for the far horizon. Of several, the finest.",
+        accepts="Raster | None",
+        repeats="list",
     )
     canopy: Any = option(
         "FILE",
-        "Heights of trees or buildings above the ground. They shade it.",
+        "Heights of trees or buildings above the ground, which shade it. Of several, the highest.",
         accepts="Raster | None",
+        repeats="list",
     )

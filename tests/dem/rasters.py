@@ -56,3 +56,21 @@ def sparse_vrt(path, size, tile, at=0):
         "</SimpleSource></VRTRasterBand></VRTDataset>"
     )
     return path
+
+
+def xyz(path, values, transform=PLACE):
+    """The valid cells as lines of x, y and z, shuffled."""
+    rows, columns = np.nonzero(np.isfinite(values))
+    points = np.c_[*transform @ (columns + 0.5, rows + 0.5), values[rows, columns]]
+    np.savetxt(path, np.random.default_rng(0).permutation(points), "%.10g")
+    return path
+
+
+def halves(folder, suffix=".tif", writer=write, **how):
+    """The hills as a western and an eastern tile."""
+    folder.mkdir(parents=True, exist_ok=True)
+    east = PLACE @ Affine.translation(25, 0)
+    return [
+        writer(folder / f"west{suffix}", hills()[:, :25], PLACE, **how),
+        writer(folder / f"east{suffix}", hills()[:, 25:], east, **how),
+    ]

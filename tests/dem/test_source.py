@@ -162,3 +162,17 @@ def test_headers_that_claim_too_much(tmp_path):
 def test_bad_options(option):
     with pytest.raises(OptionError, match=f"`{next(iter(option))}`"):
         InputOptions(**option)
+
+
+def test_a_site_of_centimetres_with_small_coordinates(tmp_path):
+    site, local = Affine(0.02, 0, 10, 0, -0.02, 20), "+proj=tmerc +lat_0=46.77 +lon_0=9.79"
+    ground = hills() / 1000
+    assert opened(write(tmp_path / "a.tif", ground, site, None), crs=local).grid.transform == site
+    assert opened(write(tmp_path / "b.tif", ground, site, local)).grid.transform == site
+    assert "look like degrees" in refusal(write(tmp_path / "c.tif", hills(), site, local))
+    with pytest.warns(TerrainSunWarning, match="if its coordinates are degrees"):
+        opened(tmp_path / "c.tif", crs=local)
+
+
+def test_fill_values_in_a_list():
+    assert InputOptions(nodata=["-9999,0", 5]).voids == (-9999, 0, 5)

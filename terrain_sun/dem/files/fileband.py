@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import unicodedata
 from pathlib import Path
 from typing import Any
 
@@ -11,6 +12,7 @@ from rasterio.enums import ColorInterp, MaskFlags
 
 from terrain_sun.base.errors import InputError
 from terrain_sun.dem import georef
+from terrain_sun.dem.files import prj
 from terrain_sun.dem.files.handles import GDAL_ERRORS, Handle
 from terrain_sun.dem.files.stamps import stamp
 from terrain_sun.dem.grid import Grid, Window
@@ -27,11 +29,28 @@ def declared_crs(dataset: Any) -> CRS | None:
     return CRS(dataset.crs.to_wkt(version="WKT2_2019")) if dataset.crs else None
 
 
+def declared_unit(dataset: Any, index: int) -> str | None:
+    try:
+        return dataset.units[index]
+    except UnicodeDecodeError as error:  # such as mètre in Latin-1; the error holds the word
+        letters = unicodedata.normalize("NFKD", error.object.decode("cp1252", "replace"))
+        return letters.encode("ascii", "ignore").decode()
+
+
 class FileBand(Band):
+    """``path`` is None for a file that only GDAL can find. ``crs`` is the one it declares."""
+
     def __init__(
-        self, path: str | None, name: str, address: str, dataset: Any, request: Request
+        self,
+        path: str | None,
+        name: str,
+        address: str,
+        dataset: Any,
+        crs: CRS | None,
+        request: Request,
     ) -> None:
-        self.name, self.paths = name, (path,) if path else ()
+        self.name, self.band_count = name, dataset.count
+        self.paths = (path,) if path else ()
         if not dataset.count:
             raise InputError(f"{name} holds no band: give a raster of heights.")
         georef.check_size(dataset.height, dataset.width, name)
@@ -47,15 +66,14 @@ class FileBand(Band):
                 f"{name} has no geotransform, so its cells have no place or size, which `crs` "
                 f"cannot supply: {remedy} with GDAL."
             )
-        crs = self.settle_crs(declared_crs(dataset), request)
-        self.grid = Grid(crs, dataset.transform, *dataset.shape)
+        self.grid = Grid(self.settle_crs(crs, request), dataset.transform, *dataset.shape)
         nodata = dataset.nodatavals[index]
         coding = Coding(
             dtype,
             () if nodata is None else (nodata,),
             dataset.scales[index],
             dataset.offsets[index],
-            dataset.units[index],
+            declared_unit(dataset, index) or prj.height_unit(prj.among(dataset.files)),
             picture=picture,
         )
         self.settle_coding(coding, request)
@@ -64,7 +82,8 @@ class FileBand(Band):
             address, band, masked, _decodes_in_rows(dataset, index, dtype, address)
         )
         self._handle.adopt(dataset)
-        self._sidecars = () if address.lower().endswith(".vrt") else tuple(dataset.files)
+        sidecars = () if address.lower().endswith(".vrt") else dataset.files
+        self.files = (*self.paths, address, *sidecars)
 
     def stored(self, window: Window) -> tuple[np.ndarray, np.ndarray | None]:
         try:
@@ -73,7 +92,7 @@ class FileBand(Band):
             raise self.unreadable(error) from None
 
     def fingerprint(self) -> str:
-        return stamp([*self.paths, self._handle.address, *self._sidecars])
+        return stamp(self.files)
 
 
 def refuse_short(path: str, least: int, name: str) -> None:
@@ -86,11 +105,8 @@ def refuse_short(path: str, least: int, name: str) -> None:
 
 def _check_length(dataset: Any, index: int, dtype: np.dtype, path: str | None, name: str) -> None:
     """Some drivers give zeros for what a file lacks, or allocate what its header claims."""
-    cells = dataset.height * dataset.width
-    if path and dataset.driver in ("ENVI", "AAIGrid", "GRASSASCIIGrid"):
-        packed = dataset.driver == "ENVI" and "file_compression" in dataset.tags(ns="ENVI")
-        each = dtype.itemsize * dataset.count if dataset.driver == "ENVI" else 1
-        refuse_short(path, 0 if packed else cells * each, name)
+    if path and dataset.driver == "ENVI" and "file_compression" not in dataset.tags(ns="ENVI"):
+        refuse_short(path, dataset.height * dataset.width * dtype.itemsize * dataset.count, name)
     rows, columns = dataset.block_shapes[index]
     if rows * columns * dtype.itemsize > _LARGEST_BLOCK:
         raise InputError(

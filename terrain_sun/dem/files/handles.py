@@ -46,7 +46,8 @@ def gdal() -> Iterator[None]:
         if "GDAL_CACHEMAX" not in os.environ:
             set_gdal_config("GDAL_CACHEMAX", min(limit, CACHE_BYTES))
     try:
-        with rasterio.Env(GTIFF_REPORT_COMPD_CS=True):
+        # GDAL would otherwise leave a file of notes beside a large gzipped one.
+        with rasterio.Env(GTIFF_REPORT_COMPD_CS=True, CPL_VSIL_GZIP_WRITE_PROPERTIES=False):
             yield
     finally:
         with _lock:

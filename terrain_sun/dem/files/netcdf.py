@@ -21,9 +21,8 @@ class CubeBand(ArrayBand):
         return stamp(self.paths)
 
 
-def open_cube(path: str, engine: str, request: Request) -> CubeBand | None:
+def open_cube(path: str, name: str, engine: str, request: Request) -> CubeBand | None:
     """North-up, as GDAL shows it. None where the file has no grid with named axes."""
-    name = Path(path).name
     try:
         dataset = xr.open_dataset(path, engine=engine, decode_cf=False, cache=False)
     except (OSError, ValueError):
@@ -39,7 +38,7 @@ def open_cube(path: str, engine: str, request: Request) -> CubeBand | None:
         grids = [grid for grid in grids_in(dataset) if grid not in coordinates]
         if not grids:
             return None
-        array = with_mapping(dataset, choose_variable(grids, request.variable, name))
+        array = with_mapping(dataset, choose_variable(grids, request, name))
         if engine == "netcdf4" and array.dtype.itemsize > 1:  # its mark of unwritten cells
             array.attrs.setdefault("_FillValue", default_fillvals.get(array.dtype.str[1:]))
         y = find_dims(array, name)[0]

@@ -46,7 +46,7 @@ def grids_in(dataset: xr.Dataset) -> list[str]:
 
 def open_array(source: xr.DataArray | xr.Dataset, request: Request) -> ArrayBand:
     if isinstance(source, xr.Dataset):
-        chosen = choose_variable(grids_in(source), request.variable, "The Dataset")
+        chosen = choose_variable(grids_in(source), request, "The Dataset")
         source = with_mapping(source, chosen)
     elif request.variable not in (None, source.name):
         raise InputError("A DataArray has no variables: leave out `variable`.")
@@ -92,12 +92,13 @@ class ArrayBand(Band):
     def __init__(
         self, array: xr.DataArray, request: Request, name: str, paths: tuple[str, ...] = ()
     ) -> None:
-        self.name, self.paths = name, paths
+        self.name, self.paths, self.files = name, paths, paths
         dims = find_dims(array, name)
         others = {dim: size for dim, size in array.sizes.items() if dim not in dims}
         sizes = tuple(others.values())
         picture = array.dtype == np.uint8 and sizes in ((3,), (4,))
-        band = choose_band(int(np.prod(sizes)), request, name, quiet=picture) - 1
+        self.band_count = int(np.prod(sizes))
+        band = choose_band(self.band_count, request, name, quiet=picture) - 1
         array = array.isel(dict(zip(others, map(int, np.unravel_index(band, sizes)), strict=True)))
         shape = array.sizes[dims[0]], array.sizes[dims[1]]
         georef.check_size(*shape, name)

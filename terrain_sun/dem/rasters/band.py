@@ -31,6 +31,8 @@ def reason(error: BaseException) -> str:
 class Band(Raster):
     """A raster with one coding."""
 
+    band_count = 1  # of the file or array that it is part of
+
     @abstractmethod
     def stored(self, window: Window) -> tuple[np.ndarray, np.ndarray | None]:
         """The numbers as they are stored, and where a mask voids them."""

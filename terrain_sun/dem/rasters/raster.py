@@ -24,6 +24,8 @@ class Request:
     unit: str | None = None
     fallback_crs: CRS | None = None
     fallback_unit: str | None = None
+    packing: str | None = None
+    trust_tiles: bool = False
     heights: bool = True
     role: str | None = None  # of a raster beside the DEM, which `band` and `z_unit` do not reach
 
@@ -39,6 +41,7 @@ class Coding:
     unit: str | None = None
     depths: bool = False
     picture: bool = False
+    packing: str | None = None
 
 
 class Raster(ABC):
@@ -49,7 +52,8 @@ class Raster(ABC):
     coding: Coding
     unit: str
     unit_declared: bool
-    paths: tuple[str, ...] = ()
+    paths: tuple[str, ...] = ()  # what the user named
+    files: tuple[str, ...] = ()  # those, their sidecars, and the addresses inside them
 
     @abstractmethod
     def read(self, window: Window) -> np.ndarray:
@@ -70,7 +74,7 @@ class Raster(ABC):
 
 def choose_band(count: int, request: Request, name: str, quiet: bool = False) -> int:
     """The band to read, counted from 1."""
-    if request.band is None and count > 1 and not quiet:
+    if request.band is None and count > 1 and not (quiet or (request.packing and count in (3, 4))):
         remedy = f"give `{request.role}` only one" if request.role else "choose with `band`"
         warn(f"{name} has {count} bands, and the first is read: {remedy}.")
     if (request.band or 1) > count:
@@ -78,16 +82,21 @@ def choose_band(count: int, request: Request, name: str, quiet: bool = False) ->
     return request.band or 1
 
 
-def choose_variable(names: list[str], wanted: str | None, name: str) -> str:
+def choose_variable(names: list[str], request: Request, name: str) -> str:
+    """One of the grids in a file. Letter case matters only where it tells two apart."""
+    wanted = request.variable
     if not names:
         raise InputError(f"{name} holds no grid: give a raster of heights.")
     if wanted is None and len(names) == 1:
         return names[0]
-    if wanted is None:
-        raise InputError(f"{name} holds the grids {', '.join(names)}: choose one with `variable`.")
-    found = [n for n in names if n == wanted] or [n for n in names if n.lower() == wanted.lower()]
-    if not found:
-        raise InputError(
-            f"{name} has no grid {wanted!r}, only {', '.join(names)}: choose one with `variable`."
-        )
-    return found[0]
+    if wanted in names:
+        return wanted
+    for one in names:
+        if wanted is not None and one.lower() == wanted.lower():
+            return one
+    file = name.removesuffix(f":{wanted}")
+    remedy = "choose one with `variable`"
+    if request.role or file != name:
+        remedy = f"name one after a colon, as in {file}:{names[0]}"
+    problem = "holds the grids" if wanted is None else f"has no grid {wanted!r}, only"
+    raise InputError(f"{file} {problem} {', '.join(names)}: {remedy}.")

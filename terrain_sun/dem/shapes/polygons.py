@@ -4,28 +4,22 @@ from __future__ import annotations
 
 import os
 import re
-from pathlib import Path
 from typing import Any
 
 import numpy as np
 import shapely
 from pyproj import CRS
 from shapely.affinity import translate
-from shapely.errors import ShapelyError
-from shapely.geometry import shape
 
 from terrain_sun.base.crs import parse_crs
-from terrain_sun.base.errors import InputError, OptionError, ignoring
+from terrain_sun.base.errors import InputError, OptionError
 from terrain_sun.dem import georef, placing
 from terrain_sun.dem.grid import Grid
+from terrain_sun.dem.shapes.features import Named, from_file, from_object
 
-Named = list[tuple[str, Any]]
 _WGS84 = CRS.from_epsg(4326)
 _NUMBER = r"\s*([-+]?(?:\d+\.?\d*|\.\d+)(?:e[-+]?\d+)?)\s*"
 _BOX = re.compile(r"[(\[]?" + "[,; ]".join([_NUMBER] * 4) + r"[)\]]?(?:[,;@ ]\s*(.+))?", re.I)
-_NAME_FIELDS = ("name", "name.*|.*_name|label|title|zone", "id", ".*_id|code")
-_MAY_HOLD_POLYGONS = "Polygon|Surface|Unknown"
-_HARMLESS = "Several features with id|Non closed ring|organizePolygons|.*winding order"  # from GDAL
 _PIECES = 256  # of a shape's outline, so that it bends as it should in another CRS
 
 
@@ -33,13 +27,15 @@ def read_polygons(source: Any, grid: Grid, flag: str = "`zones`") -> Named:
     """Each polygon's name and shape in the grid's CRS. One that is far away comes back empty.
 
     ``source`` is a box, a vector file (``FILE:LAYER`` picks a layer), a shapely geometry, or an
-    object with ``__geo_interface__``.
+    object with ``__geo_interface__``; or a list of those, each in a CRS of its own.
     """
+    if _is_several(source):
+        return [named for item in source for named in read_polygons(item, grid, flag)]
     box = _box(source, flag)
     if box is not None:
         return [("1", _placed_box(*box, grid, flag))]
     is_file = isinstance(source, str | os.PathLike)
-    named, crs = _from_file(os.fspath(source), flag) if is_file else _from_object(source, flag)
+    named, crs = from_file(os.fspath(source), flag) if is_file else from_object(source, flag)
     named = [(name, _polygons(geometry)) for name, geometry in named]
     named = [(name, geometry) for name, geometry in named if not geometry.is_empty]
     if not named:
@@ -49,6 +45,17 @@ def read_polygons(source: Any, grid: Grid, flag: str = "`zones`") -> Named:
         crs = grid.crs if crs.equals(_WGS84, ignore_axis_order=True) else crs
     moved = _placed([s for _, s in named], crs, grid, flag)
     return [(name, geometry) for (name, _), geometry in zip(named, moved, strict=True)]
+
+
+def _is_several(source: Any) -> bool:
+    """A list of numbers is one box, and a list of bare geometries one set of shapes."""
+    if not isinstance(source, list | tuple) or not source:
+        return False
+    first = source[0]
+    if np.isscalar(first) and re.fullmatch(_NUMBER, str(first), re.I):
+        return False
+    stands_alone = str | os.PathLike | list | tuple | np.ndarray
+    return any(isinstance(item, stands_alone) or hasattr(item, "crs") for item in source)
 
 
 def _box(source: Any, flag: str) -> tuple[list[float], CRS | None] | None:
@@ -72,71 +79,6 @@ def _placed_box(edges: list[float], crs: CRS | None, grid: Grid, flag: str) -> A
     if not (west < east and south < north and np.isfinite(edges).all()):
         raise OptionError(f"The box of {flag} is empty: give west, south, east, north, in order.")
     return _placed([shapely.box(west, south, east, north)], crs, grid, flag)[0]
-
-
-def _name(properties: dict[str, Any], number: int) -> str:
-    for pattern in _NAME_FIELDS:
-        for key, value in properties.items():
-            if re.fullmatch(pattern, str(key), re.I) and str(value) not in ("", "None", "nan"):
-                return str(value)
-    return str(number)
-
-
-def _from_file(text: str, flag: str) -> tuple[Named, CRS | None]:
-    import pyogrio
-    from pyogrio.errors import DataLayerError, DataSourceError
-
-    path, layer = Path(text).expanduser(), None
-    if not path.exists() and Path(text.rpartition(":")[0]).is_file():
-        path, layer = Path(text.rpartition(":")[0]), text.rpartition(":")[2]
-    if not path.exists():
-        raise InputError(f"There is no file {text!r} for {flag}: check the path.")
-    try:
-        with ignoring(UserWarning, "Measured"), ignoring(RuntimeWarning, _HARMLESS):
-            kinds = pyogrio.list_layers(path)
-            layers = [name for name, kind in kinds if re.search(_MAY_HOLD_POLYGONS, str(kind))]
-            if layer is None and len(layers) > 1:
-                raise InputError(
-                    f"{path.name} holds the layers {', '.join(layers)}: choose one, as in "
-                    f"{flag} {path.name}:{layers[0]}."
-                )
-            layer = layer or next(iter(layers), None)
-            about, _, shapes, fields = pyogrio.raw.read(path, layer=layer, force_2d=True)
-        geometries = [] if shapes is None else shapely.from_wkb(shapes, on_invalid="fix")
-    except (DataSourceError, DataLayerError, ShapelyError, UnicodeError) as error:
-        raise InputError(
-            f"Cannot read {path.name} for {flag} ({' '.join(str(error).split(';')[0].split())}): "
-            "give a whole GeoJSON, GeoPackage or Shapefile."
-        ) from None
-    columns = dict(zip(about["fields"], fields, strict=True))
-    named = [
-        (_name({key: column[k] for key, column in columns.items()}, k + 1), geometry)
-        for k, geometry in enumerate(geometries)
-    ]
-    return named, georef.horizontal(CRS(about["crs"]), path.name) if about["crs"] else None
-
-
-def _from_object(source: Any, flag: str) -> tuple[Named, CRS | None]:
-    def features(item: Any) -> list[dict[str, Any]]:
-        if isinstance(item, list | tuple):
-            return [feature for part in item for feature in features(part)]
-        mapping = getattr(item, "__geo_interface__", item)
-        if mapping["type"] == "FeatureCollection":
-            return list(mapping["features"])
-        return [mapping if mapping["type"] == "Feature" else {"geometry": mapping}]
-
-    try:
-        named = [
-            (_name(feature.get("properties") or {}, k), shape(feature["geometry"]))
-            for k, feature in enumerate(features(source), 1)
-            if feature["geometry"]
-        ]
-    except (AttributeError, IndexError, KeyError, TypeError, ValueError, ShapelyError):
-        raise OptionError(
-            f"Cannot read a {type(source).__name__} as {flag}: give a box, a file, or polygons."
-        ) from None
-    crs = getattr(source, "crs", None)
-    return named, None if crs is None else georef.horizontal(parse_crs(crs), flag)
 
 
 def _polygons(geometry: Any) -> Any:

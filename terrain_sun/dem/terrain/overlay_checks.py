@@ -16,17 +16,30 @@ from terrain_sun.dem.terrain.sampling import Role, Sampler, check_albedo
 _TALLEST = 1000  # above any tree or building [m]
 
 
-def checked_sampler(raster: Raster, role: Role, dem: Dem) -> Sampler:
-    georef.check_grid(raster.grid, raster.name)
-    # A context may just touch the DEM; the others must lie over it.
+def checked_samplers(rasters: list[Raster], role: Role, dem: Dem) -> list[Sampler]:
+    """One of the rasters must lie over the DEM; a context may just touch it."""
     reach = dem.grid.window.grown(1 if role == "context" else 0)
-    shared = placing.shared_window(raster.grid, dem.grid, reach)
-    if shared.empty:
-        raise InputError(
-            f"`{role}` {raster.name} does not overlap {dem.name}: give a raster of the same "
+    shared = []
+    for raster in rasters:
+        checks.check_place(raster, georef.same_crs(raster.grid.crs, dem.grid.crs))
+        shared.append(placing.shared_window(raster.grid, dem.grid, reach))
+    apart = [raster for raster, window in zip(rasters, shared, strict=True) if window.empty]
+    if apart:
+        message = (
+            f"`{role}` {apart[0].name} does not overlap {dem.name}: give a raster of the same "
             "place, and check its CRS."
         )
-    shared = shared.overlap(dem.grid.window)
+        if len(apart) == len(rasters):
+            raise InputError(message)
+        if role != "context":
+            warn(message)
+    return [
+        _checked(raster, role, dem, window.overlap(dem.grid.window))
+        for raster, window in zip(rasters, shared, strict=True)
+    ]
+
+
+def _checked(raster: Raster, role: Role, dem: Dem, shared: Window) -> Sampler:
     floor = dem.sea_level if role == "context" else None
     sampler = Sampler(raster, role, floor)
     ground, values = _pairs(sampler, dem, shared)
@@ -106,7 +119,7 @@ def _check_context(sampler: Sampler, dem: Dem, ground: np.ndarray, values: np.nd
     if placing.inside(outline, dem.grid.window.grown(1)).all():
         warn(f"`context` {raster.name} reaches no further than {dem.name}: give a wider DEM.")
     # A coarse cell may fairly differ from the ground in it by a share of its own width.
-    allowed = 20 + 0.2 * max(georef.cell_sides(raster.grid)) * georef.map_unit(raster.grid.crs)
+    allowed = 20 + 0.2 * georef.cell_metres(raster.grid)
     offset = float(np.median(values - ground)) if values.size else 0.0
     if abs(offset) > allowed:
         side = "above" if offset > 0 else "below"

@@ -16,6 +16,7 @@ import xarray as xr
 from affine import Affine
 from dem.rasters import PLACE, UTM, heights, hills, opened, sparse_vrt, write
 from numpy.testing import assert_allclose, assert_array_equal
+from pyproj import CRS
 from rasterio.env import get_gdal_config
 
 from terrain_sun.base.errors import InputError, TerrainSunWarning
@@ -186,3 +187,24 @@ def test_a_plain_file_needs_no_heavy_import(tmp_path):
     )
     command = [sys.executable, "-c", code, write(tmp_path / "a.tif", hills())]
     assert subprocess.run(command, capture_output=True, text=True).stdout.strip() == "set()"
+
+
+@pytest.mark.parametrize(
+    ("driver", "name"), [("GTiff", "a.tif"), ("EHdr", "a.bil"), ("AAIGrid", "a.asc")]
+)
+def test_a_crs_and_a_unit_named_in_latin_1(tmp_path, driver, name):
+    crs = (
+        CRS("+proj=tmerc +lon_0=9.1 +x_0=500000 +ellps=GRS80")
+        .to_wkt()
+        .replace("unknown", "RQseau", 1)
+    )
+    ground = np.where(hills() > 1100, -9999, hills())
+    about = {"units": ["dQcimQtre"]} if driver == "GTiff" else {}
+    write(tmp_path / name, ground, crs=crs, driver=driver, nodata=-9999, about=about)
+    for file in tmp_path.iterdir():
+        data = file.read_bytes().replace(b"RQseau", b"R\xe9seau")
+        file.write_bytes(data.replace(b"dQcimQtre", b"d\xe9cim\xe8tre"))
+    dem = pickle.loads(pickle.dumps(opened(tmp_path / name)))
+    assert (dem.grid.crs.name, dem.grid.transform) == ("Réseau", PLACE)
+    expected = np.where(ground < 0, np.nan, ground) * (0.1 if about else 1)
+    assert_allclose(dem.read(dem.grid.window), expected, rtol=1e-6)

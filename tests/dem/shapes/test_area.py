@@ -119,3 +119,31 @@ def test_a_box_that_fits_both_readings_is_not_guessed():
     grid = Grid(CRS(3857), Affine(1e4, 0, -25e4, 0, -1e4, 2e5), 40, 50)
     with pytest.raises(TerrainSunError, match="name its CRS"):
         open_area("-1,-1,1,1", grid)
+
+
+def test_several_areas_are_one(tmp_path):
+    boxes = [(500_000, 5_199_700, 500_300, 5_200_000), "501200,5198800,501500,5199100"]
+    parts = [
+        *boxes,
+        save(tmp_path / "a.geojson", [RING], "EPSG:4326"),
+        RING.envelope.exterior.buffer(40),
+    ]
+    expected = np.any([whole_mask(part, GRID) for part in parts], axis=0)
+    assert_array_equal(whole_mask(parts, GRID), expected)
+    assert_array_equal(whole_mask(boxes[1].split(","), GRID), whole_mask(boxes[1], GRID))
+    with pytest.raises(TerrainSunError, match="outside the DEM"):
+        open_area([boxes[0], "20,37,21,38"], GRID)
+
+
+@pytest.mark.parametrize("name", ["a.shp", "a.geojson", "a.gpkg"])
+def test_attributes_in_latin_1(tmp_path, recwarn, name):
+    file = save(tmp_path / name, [RING], UTM, ["ZQrich"])
+    table = tmp_path / name.replace("shp", "dbf")
+    table.write_bytes(table.read_bytes().replace(b"ZQrich", "Zürich".encode("latin-1")))
+    assert read_polygons(file, GRID)[0][0] == "Zürich"
+
+
+def test_utf_8_that_a_shapefile_does_not_declare(tmp_path):
+    file = save(tmp_path / "a.shp", [RING], UTM, ["Zürich"])
+    file.with_suffix(".cpg").unlink()
+    assert read_polygons(file, GRID)[0][0] == "Zürich"

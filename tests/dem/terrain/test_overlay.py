@@ -103,3 +103,45 @@ def test_doubtful_contexts(overlay):
         overlay("context", np.pad(hills(), ((80, 80), (100, 100)), "edge") + 48, WIDE)
     with pytest.warns(TerrainSunWarning, match="no further"):
         overlay("context", hills())
+
+
+@pytest.mark.parametrize("factor", [1, 2])
+def test_of_several_canopies_the_highest_counts(tmp_path, dem, factor):
+    trees = (hills(seed=3) > 1000) * np.float32(20)
+    houses = (hills(seed=5)[::factor, ::factor] > 1000) * np.float32(9)
+    files = [
+        write(tmp_path / "houses.tif", houses, PLACE @ Affine.scale(factor)),
+        write(tmp_path / "trees.tif", trees),
+    ]
+    expected = np.maximum(trees, houses.repeat(factor, 0).repeat(factor, 1))
+    both = open_overlay(files, "canopy", dem, InputOptions())
+    assert_array_equal(both.sample(dem.grid), expected)
+    assert both.describe() in ([*map(str, files)], [*map(str, files[::-1])])
+    assert both.token() != open_overlay(files[1], "canopy", dem, InputOptions()).token()
+
+
+def test_of_several_contexts_the_finest_counts(tmp_path):
+    level = opened(write(tmp_path / "level.tif", np.full((40, 50), 500.0)))
+    far = WIDE @ Affine.translation(-400, -400) @ Affine.scale(10)
+    files = [
+        write(tmp_path / "a.tif", np.full((100, 100), 510.0), far),
+        write(tmp_path / "b.tif", np.full((200, 250), 505.0), WIDE),
+    ]
+    context = open_overlay(files, "context", level, InputOptions())
+    row = context.sample(level.grid.cut(Window(0, 1, -300, 0)))[0]
+    assert_array_equal(row, [510] * 200 + [505] * 100)
+    assert_allclose(context.footprint(level.grid), (-480, 520, -500, 500), atol=4)
+
+
+def test_a_geopackage_of_several_rasters(tmp_path):
+    file, wide = tmp_path / "all.gpkg", hills(200, 250)
+    write(file, wide[80:120, 100:150], driver="GPKG", RASTER_TABLE="site")
+    assert opened(f"{file}:site").grid.transform == PLACE
+    write(file, wide, WIDE, driver="GPKG", RASTER_TABLE="region", APPEND_SUBDATASET="YES")
+    with pytest.raises(InputError, match="site, region: choose one with `variable`"):
+        opened(file)
+    dem = opened(file, variable="site")
+    with pytest.raises(InputError, match=r"as in all\.gpkg:site"):
+        open_overlay(file, "context", dem, InputOptions(variable="site"))
+    context = open_overlay(f"{file}:region", "context", dem, InputOptions())
+    assert_array_equal(context.sample(Grid(dem.grid.crs, WIDE, 200, 250)), wide)
