@@ -333,7 +333,8 @@ def insolation(
     station_tz : str, optional
         The clock of the stamps: a zone, an offset from UTC, UTC or solar.
     stamp : Stamp, optional
-        Which part of its interval a stamp marks. Choices: 'start', 'middle', 'end'.
+        Which part of its interval a stamp marks. For readings of an instant, give middle. Choices:
+        'start', 'middle', 'end'.
     date_order : DateOrder, optional
         The order of day, month and year in the stamps. Choices: 'dmy', 'mdy', 'ymd'.
     encoding : str, optional
@@ -572,7 +573,8 @@ def run(
     station_tz : str, optional
         The clock of the stamps: a zone, an offset from UTC, UTC or solar.
     stamp : Stamp, optional
-        Which part of its interval a stamp marks. Choices: 'start', 'middle', 'end'.
+        Which part of its interval a stamp marks. For readings of an instant, give middle. Choices:
+        'start', 'middle', 'end'.
     date_order : DateOrder, optional
         The order of day, month and year in the stamps. Choices: 'dmy', 'mdy', 'ymd'.
     encoding : str, optional
@@ -1058,7 +1060,8 @@ def at_points(
     station_tz : str, optional
         The clock of the stamps: a zone, an offset from UTC, UTC or solar.
     stamp : Stamp, optional
-        Which part of its interval a stamp marks. Choices: 'start', 'middle', 'end'.
+        Which part of its interval a stamp marks. For readings of an instant, give middle. Choices:
+        'start', 'middle', 'end'.
     date_order : DateOrder, optional
         The order of day, month and year in the stamps. Choices: 'dmy', 'mdy', 'ymd'.
     encoding : str, optional
@@ -1294,7 +1297,8 @@ def horizon(
     station_tz : str, optional
         The clock of the stamps: a zone, an offset from UTC, UTC or solar.
     stamp : Stamp, optional
-        Which part of its interval a stamp marks. Choices: 'start', 'middle', 'end'.
+        Which part of its interval a stamp marks. For readings of an instant, give middle. Choices:
+        'start', 'middle', 'end'.
     date_order : DateOrder, optional
         The order of day, month and year in the stamps. Choices: 'dmy', 'mdy', 'ymd'.
     encoding : str, optional
@@ -1530,7 +1534,8 @@ def sun_times(
     station_tz : str, optional
         The clock of the stamps: a zone, an offset from UTC, UTC or solar.
     stamp : Stamp, optional
-        Which part of its interval a stamp marks. Choices: 'start', 'middle', 'end'.
+        Which part of its interval a stamp marks. For readings of an instant, give middle. Choices:
+        'start', 'middle', 'end'.
     date_order : DateOrder, optional
         The order of day, month and year in the stamps. Choices: 'dmy', 'mdy', 'ymd'.
     encoding : str, optional
@@ -1778,7 +1783,8 @@ def write_points(
     station_tz : str, optional
         The clock of the stamps: a zone, an offset from UTC, UTC or solar.
     stamp : Stamp, optional
-        Which part of its interval a stamp marks. Choices: 'start', 'middle', 'end'.
+        Which part of its interval a stamp marks. For readings of an instant, give middle. Choices:
+        'start', 'middle', 'end'.
     date_order : DateOrder, optional
         The order of day, month and year in the stamps. Choices: 'dmy', 'mdy', 'ymd'.
     encoding : str, optional
@@ -1911,7 +1917,8 @@ def analyse_station(
     station_tz : str, optional
         The clock of the stamps: a zone, an offset from UTC, UTC or solar.
     stamp : Stamp, optional
-        Which part of its interval a stamp marks. Choices: 'start', 'middle', 'end'.
+        Which part of its interval a stamp marks. For readings of an instant, give middle. Choices:
+        'start', 'middle', 'end'.
     date_order : DateOrder, optional
         The order of day, month and year in the stamps. Choices: 'dmy', 'mdy', 'ymd'.
     encoding : str, optional

@@ -14,8 +14,12 @@ def _figure(value: float | None, form: str) -> str:
     return "unknown" if value is None else format(value, form)
 
 
+def _sum(kwh: float) -> str:
+    return f"{kwh:.1f}" if kwh >= 1 else f"{kwh:.3f}"
+
+
 def _lines(summary: dict[str, Any]) -> list[str]:
-    record, totals = summary["station"], summary["totals"]
+    record, readings, totals = summary["station"], summary["readings"], summary["totals"]
     columns = ", ".join(f"{key} from {name!r}" for key, name in record["columns"].items())
     lines = [
         f"{record['name']} ({record['format']}): {record['rows']} rows, one every "
@@ -23,13 +27,18 @@ def _lines(summary: dict[str, Any]) -> list[str]:
         f"  In {record['units']}: {columns}.",
         # The serious findings have been shown as warnings.
         *(f"  {finding['message']}" for finding in record["findings"] if not finding["serious"]),
-        f"Global: {totals['ghi_kwh_m2']:.1f} kWh/m2, of which {totals['filled_kwh_m2']:.1f} fills "
-        f"gaps. K_T: {_figure(totals['clearness'], '.3f')}. Diffuse fraction: "
+        f"Readings: {_sum(readings['sum_kwh_m2'])} kWh/m2. The first is "
+        f"{readings['first_w_m2']:.1f} W/m2, the mean {readings['mean_w_m2']:.1f} and the highest "
+        f"{readings['highest_w_m2']:.1f}.",
+        f"Global: {_sum(totals['ghi_kwh_m2'])} kWh/m2, of which {totals['filled_kwh_m2']:.1f} "
+        f"fills gaps. K_T: {_figure(totals['clearness'], '.3f')}. Diffuse fraction: "
         f"{_figure(totals['diffuse_fraction'], '.3f')} ({summary['split']}).",
     ]
-    if days := totals["days_left_out"]:
+    days = totals["days_left_out"]
+    if days:
         lines.append(f"{days} days are too far from any reading to be filled, and are left out.")
-    if year := summary["mean_year"]["ghi_kwh_m2"]:
+    year = summary["mean_year"]["ghi_kwh_m2"]
+    if year:
         months = ",".join(_figure(k, ".3f") for k in summary["mean_year"]["monthly_clearness"])
         lines.append(f"Mean year: {year:.0f} kWh/m2. Monthly K_T: {months}.")
     for name, fit in summary["fits"].items():
@@ -49,7 +58,11 @@ def _lines(summary: dict[str, Any]) -> list[str]:
 @flags_of("analyse_station")
 def station(
     file: Annotated[
-        Path, typer.Argument(metavar="FILE", help="CSV, TOA5, EPW, TMY3, PVGIS or SURFRAD.")
+        Path,
+        typer.Argument(
+            metavar="FILE",
+            help="A table, a logger's file, a typical year, or a weather service's download.",
+        ),
     ],
     output: Folder,
     day: Annotated[

@@ -36,8 +36,13 @@ _HEIGHT_SPELLINGS = {
     "mm": rf"mm|milli{_METRE}",
     "km": rf"km|kilo{_METRE}",
 }
-_RADIATION_UNIT = re.compile(
-    r"(?<![a-z])(k?wh?|[km]?j|cal)[\s_./*·]*(?:per[\s_]*)?(c?m)(?:eter)?[\s^*]*[-⁻]?[2²]",
+RADIATION_UNIT = re.compile(
+    r"(?<![a-z])(?:(?P<langley>langleys?|ly)(?![a-z])"
+    r"|(?P<amount>k?w(?:atts?)?(?:[- ]?h(?:rs?|ours?)?)?|[km]?j(?:oules?)?|cal)"
+    r"[\s_./*·]*(?:per[\s_]*)?"
+    # A code page that was misread turns the small 2 into other signs.
+    r"(?:(?P<side>c?m)(?:eter|etre)?(?:[\s^*{]*[-⁻\u2212]?[Â\u00ac]?[2²\ufffd]|\*c?m|q\b| sq\b)"
+    r"|sq(?:uare|\.)?[\s_]*(?P<square>c?m)(?:eter|etre)?(?![a-z])))",
     re.IGNORECASE,
 )
 
@@ -53,6 +58,11 @@ def unit_named(text: str) -> str | None:
 
 def unit_in(text: str) -> str | None:
     """The unit of radiation that a label names, however it is spelled: W m-2, MJ/m², kwh_m2."""
-    found = _RADIATION_UNIT.search(text)
-    key = f"{found[1]}/{found[2]}2".lower() if found else None
+    found = RADIATION_UNIT.search(text)
+    if not found:
+        return None
+    if found["langley"]:
+        return "cal/cm2"
+    amount = re.sub(r"atts?|oules?|(?<=h)(rs?|ours?)|[- ]", "", found["amount"].lower())
+    key = f"{amount}/{(found['side'] or found['square']).lower()}2"
     return next((unit for unit in STATION_UNITS if unit.lower() == key), None)

@@ -66,7 +66,9 @@ class StationOptions(OptionGroup):
         "ZONE", "The clock of the stamps: a zone, an offset from UTC, UTC or solar."
     )
     stamp: Stamp | None = option(
-        "WHERE", "Which part of its interval a stamp marks.", check=one_of(Stamp)
+        "WHERE",
+        "Which part of its interval a stamp marks. For readings of an instant, give middle.",
+        check=one_of(Stamp),
     )
     date_order: DateOrder | None = option(
         "ORDER", "The order of day, month and year in the stamps.", check=one_of(DateOrder)

@@ -12,6 +12,12 @@ import numpy as np
 from terrain_sun.sun.clock import Clock
 
 DAILY = 20 * 3600.0  # an interval this long is a day, whichever way the clocks changed
+LOW_FILL = -99.0  # loggers write this or less, or one of the numbers below, for "no reading"
+_HIGH_FILLS = (6999, 7999, 9999, 9999.9, 9999.99, 99999, 99999.9, 999999, 32767, 65535)
+
+
+def is_fill(values: np.ndarray) -> np.ndarray:
+    return (values <= LOW_FILL) | np.isin(values, _HIGH_FILLS) | np.isinf(values)
 
 
 class Finding(NamedTuple):
@@ -28,7 +34,9 @@ class Record:
     """Mean irradiance [W/m2] over intervals that are in order and do not overlap.
 
     ``start`` and ``end`` are UTC seconds since 1970. ``values`` has ``ghi``, and may have ``dhi``
-    and ``dni``; NaN is a missing reading. A ``typical`` record stands for any year.
+    and ``dni``; NaN is a missing reading. A ``typical`` record stands for any year. The rows of
+    a ``monthly`` one are days, made from monthly values. An ``open_ground`` one has no terrain
+    shade in it. ``clock_offset`` is the minutes by which the stamps are ahead of the sun.
     """
 
     name: str
@@ -46,6 +54,8 @@ class Record:
     findings: tuple[Finding, ...] = ()
     clock_offset: float | None = None
     path: Path | None = None
+    monthly: bool = False
+    open_ground: bool = False
 
     @cached_property
     def seconds(self) -> np.ndarray:

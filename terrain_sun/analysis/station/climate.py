@@ -17,7 +17,7 @@ from terrain_sun import formulas
 from terrain_sun._version import __version__
 from terrain_sun.analysis.station.results import Results
 from terrain_sun.analysis.station.scoring import score_splits
-from terrain_sun.analysis.station.sums import WHOLE, Sums, mean_year
+from terrain_sun.analysis.station.sums import KWH, WHOLE, Sums, mean_year
 from terrain_sun.base.constants import SOLAR_CONSTANT
 from terrain_sun.base.errors import OptionError
 from terrain_sun.formulas import _shapes
@@ -27,10 +27,11 @@ from terrain_sun.options.weather import StationOptions
 from terrain_sun.sun.clock import MEAN_YEAR
 from terrain_sun.sun.ephemeris import DAY, ephemeris
 from terrain_sun.weather.daylight import Daylight, Days
-from terrain_sun.weather.formats.detect import Source
-from terrain_sun.weather.record import Finding
+from terrain_sun.weather.record import Finding, Record
 from terrain_sun.weather.records.intervals import to_utc
+from terrain_sun.weather.records.load import Source
 from terrain_sun.weather.records.read import read_station, warn_of
+from terrain_sun.weather.records.sensor import check_sensor, sunny_hours
 from terrain_sun.weather.skies.open_sky import open_sky
 
 FORMAT_VERSION = 1  # of station.json
@@ -56,6 +57,18 @@ def _date(day: Day) -> date:
 
 def _number(value: Any) -> float | None:
     return round(float(value), 6) if np.isfinite(value) else None
+
+
+def _readings_summary(record: Record) -> dict[str, float | None]:
+    """Of the global readings that passed the checks, with no gap filled."""
+    known = np.isfinite(record.values["ghi"])
+    ghi, seconds = record.values["ghi"][known], record.seconds[known]
+    return {
+        "first_w_m2": _number(ghi[0]),
+        "mean_w_m2": _number(np.average(ghi, weights=seconds)),
+        "highest_w_m2": _number(ghi.max()),
+        "sum_kwh_m2": _number(ghi @ seconds / KWH),
+    }
 
 
 def _fit_summary(fit: formulas.AnnualCosine) -> dict[str, float | None]:
@@ -205,6 +218,7 @@ class StationAnalysis(Results):
             "station": self.record.describe(),
             "options": asdict(self.options),
             "split": self.split,
+            "readings": _readings_summary(self.record),
             "totals": {
                 **{name: _number(total[name]) for name in total.index if name.endswith("kwh_m2")},
                 "days_left_out": int(self.daily["ghi_kwh_m2"].isna().sum()),
@@ -275,12 +289,15 @@ def analyse(
     file: Source, reading: StationOptions, lat: float | None, lon: float | None
 ) -> StationAnalysis:
     record = read_station(file, reading, lat, lon)
-    warn_of(record)
     sun = Daylight(Days.around(record), record.longitude, record.latitude)
+    record = record.noting(*check_sensor(record, sunny_hours(record, sun)))
+    warn_of(record)
     sky = open_sky(record, sun, 1.0, (0.0,) * 12, reading)
     sums = Sums(record, sky)
     tables = {"hourly": sums.hourly(), "daily": sums.daily(), "monthly": sums.monthly()}
     days, months = mean_year(tables["daily"])
+    # Days that were made from months say nothing of the models for days and hours.
+    scored = {"monthly": tables["monthly"]} if record.monthly else tables
     return StationAnalysis(
         record,
         reading,
@@ -288,6 +305,6 @@ def analyse(
         mean_year=days,
         mean_months=months,
         fits=_fits(tables["daily"]),
-        scores=score_splits(tables, record.latitude),
+        scores=score_splits(scored, record.latitude),
         split="measured" if "dhi" in record.values else sky.split,
     )

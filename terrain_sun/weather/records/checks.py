@@ -11,15 +11,14 @@ from terrain_sun.base.units import ENERGY_UNITS, POWER_UNITS, STATION_UNITS
 from terrain_sun.formulas._day import ratio
 from terrain_sun.sun.ephemeris import DAY
 from terrain_sun.weather.daylight import BIN_SECONDS, BINS_PER_DAY, Daylight
-from terrain_sun.weather.record import DAILY, Finding, Record, covering, runs
+from terrain_sun.weather.record import DAILY, Finding, Record, covering, is_fill, runs
 from terrain_sun.weather.records.intervals import duration, shown
 
-_HIGH_FILLS = (6999, 7999, 9999, 9999.9, 9999.99, 99999, 99999.9, 999999, 32767, 65535)
-_LOW_FILL = -99.0
 _LOWEST = -50.0  # W/m2; a thermopile reads a little below zero at night
 _LEEWAY = 3600.0  # seconds of clock error that the limits forgive
 _BROAD_DAY = 250.0  # W/m2 above the atmosphere, or about 10 degrees of elevation
-_STUCK_SECONDS, _STUCK_ROWS = 4 * 3600, 6
+_STUCK_SECONDS, _STUCK_ROWS = 4 * 3600, 6  # no sky stays the same for so long
+_USUAL_BRIGHT_DAY = 0.72  # the clearness that the likeliest unit comes nearest to
 _NAMES = {"ghi": "global", "dhi": "diffuse", "dni": "direct"}
 
 
@@ -27,9 +26,10 @@ def without_fills(values: dict[str, np.ndarray]) -> tuple[dict[str, np.ndarray],
     """Blank the numbers that loggers write for "no reading"."""
     out, findings = {}, []
     for name, column in values.items():
-        fill = (column <= _LOW_FILL) | np.isin(column, _HIGH_FILLS) | np.isinf(column)
+        fill = is_fill(column)
         out[name] = np.where(fill, np.nan, column)
-        if count := int(fill.sum()):
+        count = int(fill.sum())
+        if count:
             seen = ", ".join(f"{value:g}" for value in np.unique(column[fill])[:4])
             message = f"{count} {_NAMES[name]} readings are fill values ({seen}), taken as gaps."
             findings.append(Finding("fill_values", message, count))
@@ -49,9 +49,9 @@ def check_units(record: Record, sun: Daylight) -> list[Finding]:
     measured = record.integral(ghi, edges[::BINS_PER_DAY])
     # Days that are mostly missing, or mostly twilight, say little.
     full = sun.horizontal.sum(1) * BIN_SECONDS
-    useful = (available > 0.5 * full) & (full > 1.8e6)
+    useful = (available > 0.5 * full) & (full > 0.5 * ENERGY_UNITS["kWh/m2"])
     if not useful.any():
-        useful = available > 3.6e5
+        useful = available > 0.1 * ENERGY_UNITS["kWh/m2"]
     if not useful.any():
         return []
     clearness = measured[useful] / available[useful]
@@ -61,19 +61,23 @@ def check_units(record: Record, sun: Daylight) -> list[Finding]:
             "name the column of global radiation with `ghi_column`."
         )
     clearness = clearness[clearness > 0]
-    usual, bright, many = np.median(clearness), np.quantile(clearness, 0.9), len(clearness) >= 28
-    if usual <= 0.95 and (0.35 if many else 0.1) <= bright <= 1.15:
+    usual, bright = np.median(clearness), np.quantile(clearness, 0.9)
+    # A few days can all be overcast, but a month has some sun.
+    doubtful, impossible = (0.35, 0.2) if len(clearness) >= 28 else (0.1, 0.015)
+    if usual <= 0.95 and doubtful <= bright <= 1.15:
         return []
     now = to_power(record.units, record.step)
     fits = {unit: bright * to_power(unit, record.step) / now for unit in STATION_UNITS}
-    unit = min(fits, key=lambda unit: abs(np.log(fits[unit] / 0.72)))
-    hint = f" ({unit} would give {fits[unit]:.2f})" if 0.3 < fits[unit] < 0.95 else ""
+    unit = min(fits, key=lambda unit: abs(np.log(fits[unit] / _USUAL_BRIGHT_DAY)))
+    hint = ""
+    if unit != record.units and 0.3 < fits[unit] < 0.95:
+        hint = f" ({unit} would give {fits[unit]:.2f})"
     message = (
         f"Read as {record.units}, the brighter days of {record.name} have a clearness index K_T "
         f"of {bright:.3g}, where 0.5 to 0.8 is usual: the units are the likely cause, so check "
-        f"`station_units`{'' if unit == record.units else hint}, then `ghi_column` and `lat`."
+        f"`station_units`{hint}, then `ghi_column` and `lat`."
     )
-    if bright > 0.95 or bright < (0.2 if many else 0.015):
+    if bright > 0.95 or bright < impossible:
         raise InputError(message)
     return [Finding("units", message, serious=True)]
 
@@ -83,13 +87,11 @@ def _limits(record: Record, sun: Daylight, shift: np.ndarray | float) -> dict[st
     from scipy.ndimage import maximum_filter1d
 
     reach = int((_LEEWAY + min(record.step, 6 * 3600) / 2) / BIN_SECONDS)
-    bin_number = (((record.start + record.end) / 2 - shift - sun.days.origin) / BIN_SECONDS).astype(
-        int
-    )
-    cos_zenith = maximum_filter1d(sun.cos_zenith.reshape(-1), 2 * reach + 1).take(
-        bin_number, mode="clip"
-    )
-    normal = sun.normal.reshape(-1).take(bin_number, mode="clip")
+    middle = (record.start + record.end) / 2 - shift
+    bins = ((middle - sun.days.origin) / BIN_SECONDS).astype(int)
+    highest_nearby = maximum_filter1d(sun.cos_zenith.reshape(-1), 2 * reach + 1)
+    cos_zenith = highest_nearby.take(bins, mode="clip")
+    normal = sun.normal.reshape(-1).take(bins, mode="clip")
     limits = {
         "ghi": 1.5 * normal * cos_zenith**1.2 + 100,
         "dhi": 0.95 * normal * cos_zenith**1.2 + 50,
@@ -125,7 +127,8 @@ def check_values(record: Record, sun: Daylight, shift: np.ndarray | float) -> Re
     horizontal = sun.mean(record.start - shift, record.end - shift)
 
     def note(kind: str, rows: np.ndarray, text: str, serious: bool = True) -> None:
-        if count := int(rows.sum()):
+        count = int(rows.sum())
+        if count:
             where = shown(record.start[rows.argmax()], record.clock)
             findings.append(Finding(kind, f"{count} {text}; the first at {where}.", count, serious))
 
@@ -154,7 +157,8 @@ def check_values(record: Record, sun: Daylight, shift: np.ndarray | float) -> Re
 
     energy = np.nan_to_num(ghi) * record.seconds
     dark = sun.mean(record.start - shift - 2 * _LEEWAY, record.end - shift + 2 * _LEEWAY) == 0
-    if (share := ratio(energy[dark].sum(), energy.sum(), 0.0)) > 0.01:
+    share = ratio(energy[dark].sum(), energy.sum(), 0.0)
+    if share > 0.01:
         message = (
             f"{share:.1%} of the total was read in the dark, and counts in the sums: "
             "check the sensor's zero, `station_tz` and `lat`."

@@ -7,21 +7,22 @@ at dawn and fades at dusk wherever the sensor stands. So only the faintest light
 from __future__ import annotations
 
 from dataclasses import dataclass
-from datetime import timedelta, timezone
 from typing import NamedTuple
 
 import numpy as np
 
 from terrain_sun.weather.daylight import BIN_SECONDS, Daylight
 from terrain_sun.weather.record import Finding, Record
+from terrain_sun.weather.records.clock_advice import FITS, advice, minutes_ahead
 
 TOLERANCE = 20.0  # minutes
+TELLING_STEP = 1200.0  # seconds; from here on, the sun can tell a start stamp from an end stamp
 _HOPELESS = 90.0  # minutes; no map is made from a record that is further off
 _SHIFTS = np.arange(-168, 169)  # in bins, up to 14 hours
-_FAINT, _DAYLIGHT = 4.0, 40.0  # W/m2
-_DAWN_CLEARNESS = 0.3
+_FAINT, _DAYLIGHT = 4.0, 40.0  # W/m2; less is a sensor's noise, and more is the weather
+_DAWN_CLEARNESS = 0.3  # what is expected of a low sun
 _TOO_DARK = 0.3  # snow and shade darken a sensor by day; nothing lights it by night
-_ROWS = 1500  # of each month
+_ROWS = 1500  # of each month at most, as every shift is tried on each
 
 
 class Offset(NamedTuple):
@@ -75,9 +76,8 @@ class ClockCheck:
             label, seconds = month[rows[0]], len(rows) * np.median(record.seconds[known[rows]])
             if len(rows) > _ROWS:  # the golden ratio spreads the sample over all times of day
                 rows = rows[(np.arange(_ROWS) * 0.6180339887 % 1 * len(rows)).astype(int)]
-            start, end, ghi = (
-                column[known[rows]] for column in (record.start, record.end, record.values["ghi"])
-            )
+            sample = known[rows]
+            start, end, ghi = record.start[sample], record.end[sample], record.values["ghi"][sample]
             width = np.maximum(np.rint((end - start) / BIN_SECONDS), 1).astype(int)
             first = np.rint(((start + end) / 2 - sun.days.origin) / BIN_SECONDS - width / 2).astype(
                 int
@@ -103,7 +103,8 @@ class ClockCheck:
 
     def shifts(self, record: Record) -> np.ndarray | float:
         """Seconds to take from each row's time to find the sun that shone on it."""
-        if not (odd := self.odd_months):
+        odd = self.odd_months
+        if not odd:
             return 60 * self.overall.minutes if self.overall.beyond(TOLERANCE) else 0.0
         month = record.start.astype("datetime64[s]").astype("M8[M]").astype(int)
         table = np.zeros(month[-1] - month[0] + 3)
@@ -111,11 +112,21 @@ class ClockCheck:
             table[label.astype(int) - month[0] + 1] = 60 * minutes
         return table[month - month[0] + 1]
 
-    def finding(self, record: Record, stated: bool) -> Finding:
-        """``unknown_clock`` is the kind from which no map is made."""
+    def best_stamp(self, record: Record) -> str:
+        """The stamp that puts the record nearest the sun, if it is clearly better than its own."""
+        if record.step < TELLING_STEP or not self.overall.certain or self.odd_months:
+            return record.stamp
+        ahead = minutes_ahead(record, self.overall.minutes)
+        best = min(ahead, key=lambda stamp: abs(ahead[stamp]))
+        clearly = abs(ahead[best]) <= FITS and abs(ahead[record.stamp]) > TOLERANCE
+        return best if clearly else record.stamp
+
+    def finding(self, record: Record, stated: bool, stamp_is_fixed: bool) -> Finding:
+        """``stated`` is whether the clock was. No map is made after an ``unknown_clock``."""
         clock = f"{record.clock.name}{'' if stated else ' (assumed)'}"
         read = f"Read as {clock}, with stamps at the {record.stamp} of each interval, the clock"
-        if odd := self.odd_months:
+        odd = self.odd_months
+        if odd:
             kind = "clock" if stated or len(odd) < len(self.months) / 4 else "unknown_clock"
             return Finding(
                 kind,
@@ -128,19 +139,8 @@ class ClockCheck:
         minutes = self.overall.minutes
         if self.overall.beyond(TOLERANCE):
             kind = "clock" if stated and abs(minutes) < _HOPELESS else "unknown_clock"
-            zone = record.clock.zone
-            offset = None if zone is None else zone.utcoffset(None)
-            hint = ""
-            if offset is not None:
-                better = offset + timedelta(minutes=30 * round(minutes / 30))
-                hint = (
-                    f" ({timezone(better)} would fit)" if abs(better) <= timedelta(hours=14) else ""
-                )
-            return Finding(
-                kind,
-                f"{read} is about {phrase(minutes)}: check `station_tz`{hint}, `stamp` and `lon`.",
-                serious=True,
-            )
+            remedy = advice(record, minutes, stamp_is_fixed or record.step < TELLING_STEP)
+            return Finding(kind, f"{read} is about {phrase(minutes)}: {remedy}.", serious=True)
         if self.overall.certain:
             return Finding("clock", f"{read} agrees with the sun ({minutes:+.0f} minutes).")
         return Finding(

@@ -18,7 +18,8 @@ def to_utc(readings: np.ndarray, clock: Clock, longitude: float) -> np.ndarray:
     """UTC of a clock's readings [s since 1970]. An hour that repeats is told by the rows' order."""
     if clock.zone is None:
         return clock.to_utc(readings, longitude)
-    if (fixed := clock.zone.utcoffset(None)) is not None:
+    fixed = clock.zone.utcoffset(None)
+    if fixed is not None:
         return readings - fixed.total_seconds()
     whole = np.floor(readings)
     first_pass = readings > np.maximum.accumulate(np.concatenate([[-np.inf], readings[:-1]]))
@@ -53,7 +54,8 @@ def in_order(
     if (steps > 0).all():
         return slice(None), []
     findings = []
-    if back := int((steps < 0).sum()):
+    back = int((steps < 0).sum())
+    if back:
         findings.append(Finding("order", f"Time runs back {back} times; rows were sorted.", back))
     order = np.lexsort((np.isnan(ghi), utc))
     times, values = utc[order], ghi[order]
@@ -82,8 +84,8 @@ def usual_steps(name: str, utc: np.ndarray) -> np.ndarray:
     commonest = values[counts.argmax()]
     if commonest > 1.1 * DAY:
         raise InputError(
-            f"{name} has a row every {duration(commonest)}, and the longest step is a day: check "
-            "`time_column` and `date_order`, or give monthly values with `clearness`."
+            f"{name} has a row every {duration(commonest)}, but rows must be months, days or "
+            "shorter: check `time_column` and `date_order`."
         )
     first = np.flatnonzero(np.diff(steps, prepend=-1.0))
     steady = first[np.diff(first, append=len(steps)) >= _STEADY]
@@ -99,9 +101,9 @@ def bounds(utc: np.ndarray, step: np.ndarray, stamp: str) -> tuple[np.ndarray, n
     """Start and end of each row. Rows about a step apart meet, so jitter leaves no gaps."""
     apart = np.diff(utc)
     usual = np.maximum(step[:-1], step[1:]) if stamp == "middle" else step[:-1]
-    between = np.where(apart < 1.5 * usual, apart, usual)
-    before = {"start": 0.0, "middle": 0.5, "end": 1.0}[stamp]
+    length = np.where(apart < 1.5 * usual, apart, usual)  # from each row to the next, less any gap
+    before_stamp = {"start": 0.0, "middle": 0.5, "end": 1.0}[stamp]
     return (
-        utc - before * np.concatenate([step[:1], between]),
-        utc + (1 - before) * np.concatenate([between, step[-1:]]),
+        utc - before_stamp * np.concatenate([step[:1], length]),
+        utc + (1 - before_stamp) * np.concatenate([length, step[-1:]]),
     )

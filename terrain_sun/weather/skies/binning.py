@@ -15,7 +15,8 @@ def bin_means(record: Record, name: str, edges: np.ndarray) -> np.ndarray:
     """The mean of one of the record's values in each bin; NaN if under half was measured."""
     values = record.values[name]
     covered = record.integral(np.isfinite(values), edges)
-    return ratio(record.integral(values, edges), np.where(covered >= BIN_SECONDS / 2, covered, 0))
+    enough = covered >= min(BIN_SECONDS / 2, covered.max())  # a record may be only minutes long
+    return ratio(record.integral(values, edges), np.where(enough, covered, 0))
 
 
 class Intervals(NamedTuple):

@@ -24,9 +24,11 @@ from terrain_sun.weather.daylight import (
     View,
     hour_offset,
 )
-from terrain_sun.weather.record import Record
+from terrain_sun.weather.record import DAILY, Record
 from terrain_sun.weather.records.intervals import on_clock
 from terrain_sun.weather.records.read import read_station, warn_of
+from terrain_sun.weather.records.sensor import check_sensor, compare_sensors, sunny_hours
+from terrain_sun.weather.skies.description import describe
 from terrain_sun.weather.skies.filling import (
     RULES,
     SEASON_DAYS,
@@ -112,16 +114,20 @@ def _span(record: Record) -> str:
     return " to ".join(middles.strftime("%Y-%m-%d"))
 
 
-def _summary(name: str, facts: dict[str, Any], several: bool) -> str:
+def _summary(record: Record, facts: dict[str, Any], several: bool) -> str:
     filled = facts["filled"]
     rules = ", ".join(f"{filled[key]:.1%} {text}" for key, text in RULES.items() if filled[key])
-    line = f"{name}: {facts['period']}; "
+    line = f"{record.name}: {facts['period']}; "
     if rules:
         line += f"{filled['total']:.1%} of the daylight filled ({rules})"
     else:
         line += "nothing had to be filled"
     if facts["horizon_removed"]:
         line += f"; its horizon taken out (sky view {facts['sky_view']:.2f})"
+    if record.open_ground:
+        line += f"; values from {record.format} hold for open ground, so no horizon was taken out"
+    if record.monthly:
+        line += "; each day has its month's clearness"
     errors = facts["leave_one_out"]
     if errors:
         line += (
@@ -184,6 +190,22 @@ def _on_run_days(
     return sun.days.take(through_night(own_days.ratios, own_days.sun), own_days.sun.days)
 
 
+def _doubts_of_sensors(stations: list[_Station], years: Sequence[int] | None) -> list[str]:
+    hours = [sunny_hours(station.record, station.own_days.sun) for station in stations]
+    doubts = [
+        f"{station.record.name}: {finding.message}"
+        for station, own in zip(stations, hours, strict=True)
+        for finding in check_sensor(station.record, own, years)
+    ]
+    # A day's mean is less clear than its noon, so days are compared only with days.
+    for daily in (False, True):
+        alike = [k for k, one in enumerate(stations) if (one.record.step >= DAILY) == daily]
+        if len(alike) > 1:
+            names = [stations[k].record.name for k in alike]
+            doubts += compare_sensors(names, [hours[k] for k in alike], years)
+    return doubts
+
+
 def _period(record: Record, mean_year: bool) -> str:
     if record.typical:
         return "a typical year"
@@ -236,7 +258,7 @@ def weather_skies(
     stations = []
     for entry, record in zip(entries, records, strict=True):
         place = record.longitude, record.latitude
-        horizon = view(*place) if options.station_horizon else None
+        horizon = view(*place) if options.station_horizon and not record.open_ground else None
         own_sun = Daylight(Days.around(record, offset), *place, horizon, sun_model, solar_constant)
         sky_view = horizon.sky_view if horizon else 1
         own_days = open_sky(record, own_sun, sky_view, albedo, entry.options)
@@ -264,7 +286,7 @@ def weather_skies(
         if days and (np.isnan(ratios[:, 0]) & (sun.horizontal > 0))[wanted].any():
             raise InputError(shortfall)
         shares = _shares_filled(filled, sun, wanted)
-        facts = record.describe() | {
+        facts = describe(record) | {
             "period": _period(record, mean_year),
             "split": own_days.split,
             "horizon_removed": horizon is not None,
@@ -278,7 +300,10 @@ def weather_skies(
         function = _Measured(ratios, run, shortfall, leads[number])
         skies.append(Sky("weather", function, uses_altitude=False))
         descriptions.append(facts)
-        notes.append(_summary(record.name, facts, bool(others)))
+        notes.append(_summary(record, facts, bool(others)))
+    for doubt in _doubts_of_sensors(stations, years):
+        warn(doubt)
+        notes.append(doubt)
     if len(records) == 1 and not mean_year and not record.typical:
         skies.append(replace(skies[0], function=replace(function, ratios=smoothed(ratios, sun))))
         return Weather(skies, NearAndFar(record.longitude, record.latitude), descriptions, notes)

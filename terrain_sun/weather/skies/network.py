@@ -13,7 +13,7 @@ import pandas as pd
 from terrain_sun.base.errors import InputError, OptionError, warn
 from terrain_sun.options.weather import StationOptions
 from terrain_sun.tables.read import Table, misfit
-from terrain_sun.weather.formats.detect import Source, station_table
+from terrain_sun.weather.records.load import Source, station_table
 
 _PER_STATION = [f.name for f in fields(StationOptions) if f.name != "station_horizon"]
 

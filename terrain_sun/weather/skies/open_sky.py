@@ -20,7 +20,13 @@ from terrain_sun.options.weather import SPLITS, StationOptions
 from terrain_sun.weather.daylight import BIN_SECONDS, BINS_PER_DAY, Daylight
 from terrain_sun.weather.record import Record
 from terrain_sun.weather.skies.binning import Intervals, bin_means
-from terrain_sun.weather.skies.shapes import CLEAR_AIR, air_mass, daily_shapes, transmitted
+from terrain_sun.weather.skies.shapes import (
+    CLEAR_AIR,
+    air_mass,
+    daily_shapes,
+    monthly_diffuse_share,
+    transmitted,
+)
 
 HOURLY_SPLITS: dict[str, Callable[[np.ndarray], np.ndarray]] = {
     "erbs": formulas.hourly_diffuse_erbs,
@@ -158,14 +164,14 @@ def _gains(sun: Daylight, sky_view: float, albedo: Sequence[float]) -> np.ndarra
 
 
 def _shapes(
-    sun: Daylight, intervals: Intervals, clearness: np.ndarray, profile: str
+    sun: Daylight, intervals: Intervals, clearness: np.ndarray, profile: str, monthly: bool
 ) -> tuple[np.ndarray, np.ndarray]:
     """How the beam and diffuse ratios run within each interval, about a mean of 1."""
     horizontal, number = intervals.pick(sun.horizontal), intervals.number
     beam = transmitted(intervals.pick(sun.cos_zenith), CLEAR_AIR)
     diffuse = np.ones_like(beam)
     if intervals.daily.any():
-        daily_beam, daily_diffuse = daily_shapes(sun, intervals, clearness, profile)
+        daily_beam, daily_diffuse = daily_shapes(sun, intervals, clearness, profile, monthly)
         beam = np.where(intervals.daily[number], daily_beam, beam)
         diffuse = np.where(intervals.daily[number], daily_diffuse, diffuse)
     return (
@@ -181,6 +187,7 @@ def _modelled_beam(
     lit: np.ndarray,
     shaded: np.ndarray,
     split: str,
+    monthly: bool,
 ) -> np.ndarray:
     """Each interval's beam ratio on open ground, from the global reading and a split model."""
     models = (HOURLY_SPLITS[split], formulas.daily_diffuse_collares_pereira_rabl)
@@ -189,7 +196,12 @@ def _modelled_beam(
     if shaded.any():
         guess = _nearby(sun, intervals, np.minimum(clearness, 1), lit)
         clearness[shaded] = _likeliest(sensor.only(shaded), guess[shaded], curves)
-    beam = clearness * (1 - sensor.diffuse_share(clearness, curves))
+    if monthly:
+        first_bins = intervals.bins[np.diff(intervals.number, prepend=-1) > 0]
+        diffuse_share = monthly_diffuse_share(sun, first_bins // BINS_PER_DAY, clearness)
+    else:
+        diffuse_share = sensor.diffuse_share(clearness, curves)
+    beam = clearness * (1 - diffuse_share)
     # Twilight and small clock errors make a low sun look clearer than any air is.
     clearest = transmitted(intervals.pick(sun.cos_zenith), _CLEAREST_AIR)
     beam = np.minimum(beam, intervals.mean(clearest, intervals.pick(sun.horizontal)))
@@ -213,12 +225,17 @@ def open_sky(
     # What the sensor makes of a unit of beam and a unit of diffuse light, in each interval.
     gains = _gains(sun, sky_view, albedo)
     beam_gain, diffuse_gain = intervals.pick(gains[:, 0]), intervals.pick(gains[:, 1])
-    beam_shape, diffuse_shape = _shapes(sun, intervals, reading, options.profile)
+    beam_shape, diffuse_shape = _shapes(sun, intervals, reading, options.profile, record.monthly)
     of_beam = ratio(intervals.sum(beam_gain * beam_shape), available, 1.0)
     of_diffuse = ratio(intervals.sum(diffuse_gain * diffuse_shape), available, 1.0)
     sensor = _Sensor(reading, of_beam, of_diffuse, intervals.daily)
     in_sight = intervals.mean(intervals.pick(sun.lit) * beam_shape, horizontal)
     lit, shaded = in_sight >= _WELL_LIT, (in_sight < _WELL_LIT) & (available > 0)
+    if not available.any():
+        raise InputError(
+            f"{record.name} has readings only for the night at {record.latitude:.4f}, "
+            f"{record.longitude:.4f}: give a longer record, or check `station_tz`, `lat` and `lon`."
+        )
     if not lit.any():
         raise InputError(
             f"{record.name} has no reading with the sun in sight at {record.latitude:.4f}, "
@@ -228,7 +245,7 @@ def open_sky(
 
     # The beam: from a model, or as it was measured.
     split = options.split or SPLITS[0]
-    beam = _modelled_beam(sun, intervals, sensor, lit, shaded, split)
+    beam = _modelled_beam(sun, intervals, sensor, lit, shaded, split, record.monthly)
     if intervals.daily.all():
         split = "collares-pereira-rabl"
     if options.split is None:

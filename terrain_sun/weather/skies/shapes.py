@@ -8,7 +8,7 @@ from terrain_sun import formulas
 from terrain_sun.formulas import _shapes
 from terrain_sun.formulas._day import ratio
 from terrain_sun.sun.ephemeris import DAY, ephemeris
-from terrain_sun.weather.daylight import BIN_SECONDS, BINS_PER_DAY, Daylight
+from terrain_sun.weather.daylight import BIN_SECONDS, BINS_PER_DAY, Daylight, calendar_day
 from terrain_sun.weather.skies.binning import Intervals
 
 CLEAR_AIR = 0.7  # the share of the beam that Meinel's clear sky passes, with the sun overhead
@@ -23,8 +23,18 @@ def air_mass(cos_zenith: np.ndarray) -> np.ndarray:
     return 1 / (cos_zenith + 0.025 * np.exp(-11 * cos_zenith))  # Rozenberg (1966)
 
 
+def monthly_diffuse_share(sun: Daylight, day: np.ndarray, clearness: np.ndarray) -> np.ndarray:
+    """For days that have their month's clearness. ``day`` counts the days of ``sun``.
+
+    A month mixes clear and dull days, so it has more beam than one day of its mean clearness.
+    """
+    day_of_year = calendar_day(sun.days.dates)[0][day] + 1
+    sunset = formulas.sunset_hour_angle(sun.latitude, day_of_year)
+    return formulas.monthly_diffuse_collares_pereira_rabl(clearness, sunset)
+
+
 def daily_shapes(
-    sun: Daylight, intervals: Intervals, clearness: np.ndarray, profile: str
+    sun: Daylight, intervals: Intervals, clearness: np.ndarray, profile: str, monthly: bool
 ) -> tuple[np.ndarray, np.ndarray]:
     """How beam and diffuse ratios run through a day, so that their sum follows the profile."""
     days, latitude, number = sun.days, np.radians(sun.latitude), intervals.number
@@ -46,7 +56,10 @@ def daily_shapes(
     total = intervals.pick(ratio(of_global, of_extraterrestrial, 0.0)) + 1e-6
     total = ratio(total, intervals.mean(total, horizontal)[number], 1.0)
 
-    diffuse_share = formulas.daily_diffuse_collares_pereira_rabl(clearness)
+    if monthly:
+        diffuse_share = monthly_diffuse_share(sun, day, clearness)
+    else:
+        diffuse_share = formulas.daily_diffuse_collares_pereira_rabl(clearness)
     beam = np.maximum(total - diffuse_share, 0)
     beam *= ratio(1 - diffuse_share, intervals.mean(beam, horizontal)[number], 0.0)
     return beam, np.maximum(total - beam, 0)

@@ -13,7 +13,7 @@ from terrain_sun.base.errors import InputError
 from terrain_sun.options.weather import DATE_ORDERS
 from terrain_sun.sun.ephemeris import DAY
 
-_BLOCK = 200_000
+_BLOCK = 200_000  # stamps cut up at a time, which bounds the memory
 _EPOCH = date(1970, 1, 1).toordinal()
 _SERIAL_EPOCH = 25569  # 1970 in a spreadsheet's count of days
 _MONTHS = ["jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec"]
@@ -44,14 +44,18 @@ class Stamps(NamedTuple):
 def _cut(text: str) -> tuple[str, str]:
     """The date and the time of day."""
     colon = text.find(":")
+    # In 20220321:1030 the colon stands between the date and the time, and not within the time.
     if colon > 8 or (colon > 6 and not text[:8].isdigit()):
         cut = colon - 2 if text[colon - 2].isdigit() else colon - 1
         return text[:cut], text[cut:]
     text = text.strip()
-    if found := _COMPACT.fullmatch(text) or _LOOSE.fullmatch(text):
-        day, hour, minute, second, rest = found.groups()
-        return day, f"{hour}:{minute or '00'}:{second or '00'}{rest or ''}" if hour else ""
-    return text, ""
+    found = _COMPACT.fullmatch(text) or _LOOSE.fullmatch(text)
+    if not found:
+        return text, ""
+    day, hour, minute, second, rest = found.groups()
+    if not hour:
+        return day, ""
+    return day, f"{hour}:{minute or '00'}:{second or '00'}{rest or ''}"
 
 
 def time_of_day(text: str) -> tuple[float, float]:
@@ -61,16 +65,26 @@ def time_of_day(text: str) -> tuple[float, float]:
     found = _TIME.fullmatch(text)
     if not found:
         return np.nan, np.nan
-    hour, minute, second, half, utc, sign, hours, minutes = found.groups()
-    whole = int(hour) % 12 + 12 * (half.lower() == "p") if half else int(hour)
-    seconds = 3600 * whole + 60 * int(minute) + float((second or "0").replace(",", "."))
+    hour, minute, second, am_or_pm, utc, sign, hours, minutes = found.groups()
+    hour_of_day = int(hour)
+    if am_or_pm:
+        hour_of_day = hour_of_day % 12 + (12 if am_or_pm.lower() == "p" else 0)
+    seconds = 3600 * hour_of_day + 60 * int(minute) + float((second or "0").replace(",", "."))
     offset = 0.0 if utc else np.nan
     if sign:
         offset = float(f"{sign}1") * (3600 * int(hours) + 60 * int(minutes or 0))
     return (seconds if seconds <= DAY and int(minute) < 60 else np.nan), offset
 
 
+def full_year(digits: str) -> int:
+    """Two digits stand for 1969 to 2068, as they do for strptime."""
+    if len(digits) > 2:
+        return int(digits)
+    return int(digits) + (2000 if int(digits) < 69 else 1900)
+
+
 def _day(text: str, order: str) -> float:
+    """A date's midnight, or NaN. A month's name or a year of four digits overrules ``order``."""
     words = re.findall(r"\d+|[^\W\d_]{3,}", text.lower())
     words = [word for word in words if not word.startswith(_WEEKDAYS)]
     if len(words) == 1 and len(words[0]) == 8:
@@ -84,12 +98,11 @@ def _day(text: str, order: str) -> float:
     elif words[1][:3] in _MONTHS and (order == "mdy" or len(words[2]) == 4):
         order = "dmy"
     year, month, day = (words[order.index(part)] for part in "ymd")
+    if len(year) < 2:
+        return np.nan
     try:
-        number = _MONTHS.index(month[:3]) + 1 if month.isalpha() else int(month)
-        full = int(year) + (0 if len(year) > 2 else 2000 if int(year) < 69 else 1900)
-        return (
-            (date(full, number, int(day)).toordinal() - _EPOCH) * DAY if len(year) > 1 else np.nan
-        )
+        month_number = _MONTHS.index(month[:3]) + 1 if month.isalpha() else int(month)
+        return (date(full_year(year), month_number, int(day)).toordinal() - _EPOCH) * DAY
     except (ValueError, OverflowError):
         return np.nan
 
@@ -98,28 +111,30 @@ def _days(texts: list[str], order: str | None, name: str) -> np.ndarray:
     """Each date's midnight, in the one order of day, month and year that fits them all."""
     if all(_YEAR_FIRST.match(text) for text in texts):
         return np.array([_day(text, "ymd") for text in texts])
-    readings = {o: np.array([_day(text, o) for text in texts]) for o in DATE_ORDERS}
-    read = {o: int(np.isfinite(days).sum()) for o, days in readings.items()}
-    most = max(read.values())
-    best = max(read, key=read.__getitem__)
+    readings = {one: np.array([_day(text, one) for text in texts]) for one in DATE_ORDERS}
+    counts = {one: int(np.isfinite(days).sum()) for one, days in readings.items()}
+    best = max(counts, key=counts.__getitem__)
     if order:
-        if read[order] < most:
+        if counts[order] < counts[best]:
             text = texts[np.argmax(np.isnan(readings[order]) & np.isfinite(readings[best]))]
             raise InputError(
-                f"{text.strip()!r} in {name} is no date with `date_order={order!r}`: try {best}."
+                f"{text.strip()!r} in {name} is no date with `date_order={order!r}`: "
+                f"try `date_order={best!r}`."
             )
         return readings[order]
-    if not most:
+    if not counts[best]:
         return readings[best]
-    spans = {o: np.nanmax(d) - np.nanmin(d) for o, d in readings.items() if read[o] == most}
+    fitting = [one for one in DATE_ORDERS if counts[one] == counts[best]]
+    spans = {one: np.nanmax(readings[one]) - np.nanmin(readings[one]) for one in fitting}
     # With years of two digits, taking days for years spreads a record over decades.
-    first, *others = (o for o, span in spans.items() if span < min(spans.values()) + 366 * DAY)
+    first, *others = (one for one in fitting if spans[one] < min(spans.values()) + 366 * DAY)
     for other in others:
         differ = np.abs(readings[first] - readings[other]) > 0
         if differ.any():
             raise InputError(
                 f"Day and month cannot be told apart in {name}, as in "
-                f"{texts[differ.argmax()].strip()!r}: give `date_order={first!r}` or {other}."
+                f"{texts[differ.argmax()].strip()!r}: give `date_order={first!r}` or "
+                f"`date_order={other!r}`."
             )
     for other in DATE_ORDERS[:2]:
         only = np.isnan(readings[first]) & np.isfinite(readings[other])
@@ -157,9 +172,8 @@ def _from_text(texts: np.ndarray, order: str | None, name: str) -> Stamps:
     seconds = _days(list(known[0]), order, name)[codes[0]] + times[codes[1]]
     read = np.isfinite(seconds)
     if np.isnan(offsets).all() or not read.any():
-        return Stamps(
-            seconds, None, "" in known[1] and bool((codes[1, read] == known[1][""]).all())
-        )
+        no_time = known[1].get("", -1)
+        return Stamps(seconds, dates_only=no_time >= 0 and bool((codes[1, read] == no_time).all()))
     bare = read & np.isnan(offsets[codes[1]])
     if bare.any():
         raise InputError(
@@ -172,7 +186,7 @@ def _from_text(texts: np.ndarray, order: str | None, name: str) -> Stamps:
 def _from_numbers(numbers: np.ndarray, name: str) -> Stamps:
     known = np.isfinite(numbers)
     usual = np.median(numbers[known])
-    if 1e4 < usual < 1e5:
+    if 1e4 < usual < 1e5:  # a spreadsheet's count of days, from 1927 to 2173
         seconds = (numbers - _SERIAL_EPOCH) * DAY
         # Few decimals are often saved, so snap to the minute unless rows are closer than that.
         grain = 60 if np.nanmedian(np.abs(np.diff(seconds))) > 45 else 1
@@ -215,18 +229,25 @@ def parse_stamps(texts: np.ndarray, order: str | None, name: str) -> Stamps:
     return _from_text(texts, order, name) if numbers is None else _from_numbers(numbers, name)
 
 
+def _numbers_as_times(numbers: np.ndarray) -> np.ndarray:
+    """Seconds after midnight. The largest number shows how they are written."""
+    largest = np.nanmax(numbers[numbers <= 240_000], initial=0)
+    if largest > 24:  # 1330 or 133000
+        digits = numbers * (100 if largest <= 2400 else 1)
+        hours, minutes, seconds = digits // 10_000, digits // 100 % 100, digits % 100
+        return np.where(minutes < 60, 3600 * hours + 60 * minutes + seconds, np.nan)
+    shares_of_day = largest <= 1 and (numbers % 1 > 0).any()
+    return np.round(numbers * (1440 if shares_of_day else 60)) * 60
+
+
 def with_times(days: np.ndarray, texts: np.ndarray) -> Stamps:
     """Midnights plus a column of times: 13:30, 1330, 13.5, or a spreadsheet's share of a day."""
     codes, distinct = pd.factorize(texts)
     numbers, offsets = _numbers(distinct), np.full(len(distinct), np.nan)
     if numbers is None or _dotted(distinct):
         seconds, offsets = np.array([time_of_day(text or "?") for text in distinct]).T
-    elif (most := np.nanmax(numbers[numbers <= 240_000], initial=0)) > 24:
-        digits = numbers * (100 if most <= 2400 else 1)
-        seconds = digits // 10_000 * 3600 + digits // 100 % 100 * 60 + digits % 100
-        seconds[digits // 100 % 100 >= 60] = np.nan
     else:
-        seconds = np.round(numbers * (1440 if most <= 1 and (numbers % 1 > 0).any() else 60)) * 60
+        seconds = _numbers_as_times(numbers)
     seconds = days + np.where(seconds <= DAY, seconds, np.nan)[codes]
     if np.isnan(offsets).all():
         return Stamps(seconds)

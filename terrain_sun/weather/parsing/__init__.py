@@ -1,0 +1,1 @@
+"""What the formats share: opening a file, and making sense of headers, columns and stamps."""

@@ -1,0 +1,86 @@
+"""The unit of a column of radiation, from its name, its row of units or the lines above."""
+
+from __future__ import annotations
+
+import re
+from typing import NamedTuple
+
+from terrain_sun.base.errors import InputError
+from terrain_sun.base.units import ENERGY_UNITS, RADIATION_UNIT, unit_in
+from terrain_sun.sun.ephemeris import DAY
+from terrain_sun.weather.parsing import header
+from terrain_sun.weather.parsing.frame import AnyTable
+
+MONTH = 30 * DAY  # stands for a month of any length
+_PERIODS = {"s|sec": 1.0, "min": 60.0, "h|hr|hour": 3600.0, "d|day|tag": DAY, "mo|month": MONTH}
+_MULTIPLE = re.compile(r"(?<![\w.,/^-])(0[.,]0*1|10+|1/10+)(?: ?\*| of an?)? ?$")
+# "W/m2 x 10" may mean that the numbers were multiplied by ten, or that they must be.
+_UNCLEAR_FACTOR = re.compile(r"(?<![a-z])[x\u00d7] ?[01]|\d ?[x\u00d7](?![a-z])|[2²] ?[*/] ?10")
+_OF_SOMETHING_ELSE = r"[muµ]?v(olts?)?|k?lu?x|[muµ]?mol|btu|counts?|percent|oktas?"
+# A bracket after a column's name may as well hold a remark, such as "(roof)" or "(CMP11)".
+_UNIT_LIKE = re.compile(
+    rf"/ ?(c?m|ft|s|h|d|day)(?![a-z])|[%^²]|m ?-[12]|(?<![a-z])({_OF_SOMETHING_ELSE})(?![a-wyz])"
+    r"|^([km]?(wh?|j)|watts?|joules?|k?cal|ma|hours|hrs)$",
+    re.IGNORECASE,
+)
+
+
+class ColumnUnit(NamedTuple):
+    """``0.1 MJ/m2/day`` has the name MJ/m2, a multiple of 0.1, and is per 86,400 seconds."""
+
+    name: str | None = None
+    multiple: float = 1.0
+    per_seconds: float | None = None
+
+
+def _parsed(text: str) -> ColumnUnit | None:
+    found, name = RADIATION_UNIT.search(text), unit_in(text)
+    if not found or not name or _UNCLEAR_FACTOR.search(text):
+        return None
+    multiple, per_seconds = 1.0, None
+    prefix = _MULTIPLE.search(text[: found.start()])
+    if prefix:
+        above, _, below = prefix[1].replace(",", ".").partition("/")
+        multiple = float(above) / float(below or 1)
+    for period, seconds in _PERIODS.items():
+        pattern = rf"\s*(/|per |a )\s*({period})\b|[\s.·]+({period})\^?[-⁻]"
+        if name in ENERGY_UNITS and re.match(pattern, text[found.end() :], re.IGNORECASE):
+            per_seconds = seconds
+    return ColumnUnit(name, multiple, per_seconds)
+
+
+def _unknown(table: AnyTable, column: str, unit: str, component: str) -> InputError:
+    otherwise = "" if component == "ghi" else f", or `{component}_column='none'`"
+    return InputError(
+        f"Column {column!r} of {table.name} is in {unit!r}, which is no known unit of radiation: "
+        f"convert it to W/m2, or give its true unit with `station_units`{otherwise}."
+    )
+
+
+def column_unit(table: AnyTable, column: str, component: str) -> ColumnUnit:
+    """A unit that is stated but not known is refused. With none stated, the name is None."""
+    brackets = re.findall(r"[(\[{]([^()\[\]{}]+)[)\]}]", column)
+    beside_name = [text.strip() for text in (table.units[column], *brackets) if text]
+    for text in (*beside_name, column):
+        if unit_in(text):
+            unit = _parsed(text)
+            if unit is None:
+                raise _unknown(table, column, text, component)
+            return unit
+    for text in beside_name:
+        if _UNIT_LIKE.search(text):
+            raise _unknown(table, column, text, component)
+    ending = re.search(rf"[\s_]({_OF_SOMETHING_ELSE}|\w+/\S*\d)$", column, re.IGNORECASE)
+    if ending:
+        raise _unknown(table, column, ending[1], component)
+    for label in (column, "Unit", "Units", "unit", "units"):
+        unit = _parsed(header.legend(table.preamble, label))
+        if unit:
+            return unit
+    return ColumnUnit()
+
+
+def title_unit(table: AnyTable) -> ColumnUnit:
+    """The one unit of radiation that the lines above the table name, wherever they do."""
+    units = {_parsed(line) for line in table.preamble} - {None}
+    return (units.pop() if len(units) == 1 else None) or ColumnUnit()

@@ -1,0 +1,190 @@
+"""Whether a sensor reads too much or too little.
+
+Clouds differ from year to year and from place to place, but the clearest hours hardly do. So those
+are held against a clear sky, against the record's other years, and against other stations.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Collection, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from terrain_sun.formulas._day import ratio
+from terrain_sun.weather.daylight import BINS_PER_DAY, Daylight
+from terrain_sun.weather.record import DAILY, Finding, Record
+
+# The sun is high from 30 degrees, or from 15 in a record that has little else: that is about 680
+# and 340 W/m2 above the atmosphere. Lower down, snow, tilt and the clock count for too much.
+_HIGH_SUN, _LOWEST_HIGH_SUN = 680.0, 340.0
+_BRIGHT_DAY = 200.0  # W/m2 above the atmosphere, as a day's mean
+_CLEAREST = 0.9  # the quantile; above it lie the hours that the edges of clouds made brighter
+# Sound sensors give 0.96 of the clear sky in the lowlands, and up to 1.14 among snowy peaks.
+_TOO_HIGH, _TOO_HIGH_BRIEFLY = 1.17, 1.25
+_TOO_LOW = 0.78  # for the very clearest hours, as some climates have few
+_MOST_DIFFERENT = 1.13  # between years, or between stations
+_FEW_DAYS, _A_SEASON, _A_SUMMER = 3, 60, 120  # days with a high sun
+_REMEDY = "check the sensor's calibration, and correct or leave out those readings."
+
+
+class SunnyHours(NamedTuple):
+    """A record's readings under a high sun: hours, or its rows if they are longer.
+
+    Attributes
+    ----------
+    middle : UTC seconds since 1970.
+    clearness : the reading over the extraterrestrial.
+    clear_sky : the clearness of a cloudless sky at the station's height.
+    """
+
+    middle: np.ndarray
+    clearness: np.ndarray
+    clear_sky: float
+
+    @property
+    def years(self) -> np.ndarray:
+        return self.middle.astype("datetime64[s]").astype("datetime64[Y]").astype(int) + 1970
+
+    @property
+    def dates(self) -> np.ndarray:
+        return self.middle // 86400
+
+    @property
+    def day_count(self) -> int:
+        return len(np.unique(self.dates))
+
+    def only(self, which: np.ndarray) -> SunnyHours:
+        return SunnyHours(self.middle[which], self.clearness[which], self.clear_sky)
+
+    def clearest(self, quantile: float = _CLEAREST) -> float:
+        """As a share of the clear sky."""
+        return float(np.quantile(self.clearness, quantile)) / self.clear_sky
+
+
+def sunny_hours(record: Record, sun: Daylight) -> SunnyHours:
+    """There are none if the rows are made from months, or the clock is in doubt."""
+    from pvlib.location import lookup_altitude
+
+    start, end, ghi = record.start, record.end, record.values["ghi"]
+    if record.step < 3000:
+        edges = sun.days.edges[:: BINS_PER_DAY // 24]
+        covered = record.integral(np.isfinite(ghi), edges)
+        ghi = ratio(record.integral(ghi, edges), np.where(covered > 3300, covered, 0))
+        start, end = edges[:-1], edges[1:]
+    above = sun.mean(start, end)
+    measured = ghi > 0
+    if record.step >= DAILY:
+        high = above > _BRIGHT_DAY
+    else:
+        highest = above[measured].max(initial=0)
+        high = above > np.clip(0.7 * highest, _LOWEST_HIGH_SUN, _HIGH_SUN)
+    wrong_clock = any(found.serious and "clock" in found.kind for found in record.findings)
+    if record.monthly or (wrong_clock and record.clock_offset is not None):
+        high[:] = False
+    used = measured & high
+    altitude = max(float(lookup_altitude(record.latitude, record.longitude)), 0)
+    clear_sky = 0.75 + 2e-5 * altitude  # FAO Irrigation and Drainage Paper 56, equation 37
+    return SunnyHours(((start + end) / 2)[used], ghi[used] / above[used], clear_sky)
+
+
+def _year_list(years: Sequence[int]) -> str:
+    if len(years) > 2 and years[-1] - years[0] == len(years) - 1:
+        return f"{years[0]} to {years[-1]}"
+    return ", ".join(map(str, years))
+
+
+def _beside(share: float) -> str:
+    return f"{abs(share - 1):.0%} {'above' if share > 1 else 'below'}"
+
+
+def check_sensor(
+    record: Record, hours: SunnyHours, wanted: Collection[int] | None = None
+) -> list[Finding]:
+    """``wanted`` are the years that matter; by default all."""
+    years = hours.years
+    by_year = {int(year): hours.only(years == year) for year in np.unique(years)}
+    high, low, sound = [], [], {}
+    for year, own in by_year.items():
+        limit = _TOO_HIGH if own.day_count >= _A_SEASON else _TOO_HIGH_BRIEFLY
+        if own.day_count >= _FEW_DAYS and own.clearest() > limit:
+            high.append(year)
+        elif own.day_count >= _A_SUMMER and own.clearest(0.98) < _TOO_LOW:
+            low.append(year)
+        elif own.day_count >= _A_SUMMER:
+            sound[year] = own.clearest()
+    usual = float(np.median(list(sound.values()))) if sound else 1.0
+    brighter = [year for year, share in sound.items() if share / usual > _MOST_DIFFERENT]
+    dimmer = [year for year, share in sound.items() if usual / share > _MOST_DIFFERENT]
+
+    findings = []
+    periods = "days" if record.step >= DAILY else "hours"
+    for odd, reference, than in (
+        (high, 1.0, "a clear sky"),
+        (low, 1.0, "a clear sky"),
+        (brighter, usual, "those of the other years"),
+        (dimmer, usual, "those of the other years"),
+    ):
+        odd = [year for year in odd if wanted is None or record.typical or year in wanted]
+        if not odd:
+            continue
+        own = hours.only(np.isin(years, odd))
+        when = "" if record.typical else f" of {_year_list(odd)}"
+        share = own.clearest() / reference
+        message = f"The clearest {periods}{when} read {_beside(share)} {than}"
+        impossible = float(np.mean(own.clearness > 1))
+        if impossible >= 0.01:
+            message += (
+                f", and {impossible:.0%} of the high-sun {periods} exceed the extraterrestrial"
+            )
+        findings.append(Finding("sensor", f"{message}: {_REMEDY}", len(own.middle), True))
+    return findings
+
+
+def _relative(own: SunnyHours, other: SunnyHours, year: int) -> float:
+    """The one's clearest hours over the other's, on the days of a year that both measured."""
+    shared = np.intersect1d(own.dates[own.years == year], other.dates)
+    if len(shared) < _A_SEASON:
+        return np.nan
+    own, other = own.only(np.isin(own.dates, shared)), other.only(np.isin(other.dates, shared))
+    return own.clearest() / other.clearest()
+
+
+def _odd_ones_out(stations: Sequence[SunnyHours], year: int) -> dict[int, tuple[float, list[int]]]:
+    """By station: how it reads beside the others, and which those are."""
+    table = np.array([[_relative(own, other, year) for other in stations] for own in stations])
+    np.fill_diagonal(table, np.nan)
+    odd = {}
+    # The worst goes first, as it would otherwise make its sound neighbours look wrong too.
+    while np.isfinite(table).any():
+        rows = np.flatnonzero(np.isfinite(table).any(1))
+        shares = np.nanmedian(table[rows], axis=1)
+        worst = int(np.abs(np.log(shares)).round(9).argmax())
+        if max(shares[worst], 1 / shares[worst]) <= _MOST_DIFFERENT:
+            break
+        station = int(rows[worst])
+        odd[station] = float(shares[worst]), np.flatnonzero(np.isfinite(table[station])).tolist()
+        table[station, :] = table[:, station] = np.nan
+    return odd
+
+
+def compare_sensors(
+    names: Sequence[str], stations: Sequence[SunnyHours], wanted: Collection[int] | None = None
+) -> list[str]:
+    """A message for each station whose clearest hours differ from the others'."""
+    years = np.unique(np.concatenate([station.years for station in stations])).tolist()
+    found: dict[tuple[int, bool], dict[int, tuple[float, list[int]]]] = {}
+    for year in years:
+        if len(stations) > 1 and (wanted is None or year in wanted):
+            for station, (share, others) in _odd_ones_out(stations, year).items():
+                found.setdefault((station, share > 1), {})[year] = share, others
+    messages = []
+    for (station, _), by_year in found.items():
+        share = float(np.mean([share for share, _ in by_year.values()]))
+        others = sorted({other for _, others in by_year.values() for other in others})
+        messages.append(
+            f"{names[station]}: Its clearest hours of {_year_list(list(by_year))} read "
+            f"{_beside(share)} those of {', '.join(names[other] for other in others)}: check the "
+            "sensors' calibration, and correct or leave out the one that is wrong."
+        )
+    return messages
