@@ -641,8 +641,9 @@ def write(
     Parameters
     ----------
     maps : xarray.Dataset or xarray.DataArray
-        What ``insolation`` gave. Maps that were cut or changed since are written too, in the
-        units that they state, but cannot be resumed.
+        What ``insolation`` gave. Maps that were cut, resampled, grouped or converted since are
+        written too, with their attributes, but cannot be resumed. While they are lazy, their units
+        and periods are worked out from the operations; a warning says what could not be.
     output : FilePath
         The folder for the results.
     progress : callable, optional

@@ -112,8 +112,9 @@ def write(
     Parameters
     ----------
     maps : xarray.Dataset or xarray.DataArray
-        What ``insolation`` gave. Maps that were cut or changed since are written too, in the
-        units that they state, but cannot be resumed.
+        What ``insolation`` gave. Maps that were cut, resampled, grouped or converted since are
+        written too, with their attributes, but cannot be resumed. While they are lazy, their units
+        and periods are worked out from the operations; a warning says what could not be.
     output : FilePath
         The folder for the results.
     progress : callable, optional
@@ -136,7 +137,6 @@ def write(
     import xarray as xr
 
     from terrain_sun.output.arrays import source_of_dataset
-    from terrain_sun.output.lazy import run_of
 
     began = time.perf_counter()
     files = FileOptions.from_keywords(known_keywords(write, options))
@@ -144,7 +144,6 @@ def write(
         maps = maps.to_dataset(name=maps.name or "map")
     if not isinstance(maps, xr.Dataset):
         raise OptionError(f"Cannot write a {type(maps).__name__}: give what insolation() returns.")
-    prepared = run_of(maps)
-    source = source_of_dataset(maps) if prepared is None else source_of_run(prepared)
+    source = source_of_dataset(maps)
     with reporting_to(progress) as tell:
         return cast(RunRecord, write_maps(source, Path(output), files, tell, began))

@@ -1,15 +1,15 @@
-"""DEMs and grids as xarray objects, and back."""
+"""A grid as xarray coordinates, and back."""
 
 from __future__ import annotations
 
-import warnings
+import math
 from functools import lru_cache
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from pyproj import CRS
 
-from terrain_sun.base.errors import InputError
+from terrain_sun.base.errors import InputError, ignoring
 from terrain_sun.dem import georef
 from terrain_sun.dem.grid import Grid
 from terrain_sun.dem.rasters import axes
@@ -17,43 +17,58 @@ from terrain_sun.dem.rasters import axes
 if TYPE_CHECKING:
     import xarray as xr
 
+_IN_DEGREES = {"y": ("latitude", "degrees_north"), "x": ("longitude", "degrees_east")}
+# CF has no name for Web Mercator, but its Mercator on this sphere has the same formulas.
+_WEB_MERCATOR = {
+    "grid_mapping_name": "mercator",
+    "earth_radius": 6378137.0,
+    "longitude_of_projection_origin": 0.0,
+    "scale_factor_at_projection_origin": 1.0,
+    "false_easting": 0.0,
+    "false_northing": 0.0,
+}
+
 
 @lru_cache(maxsize=32)
 def _cf_mapping(crs: str) -> dict[str, Any]:
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore")  # of what CF cannot say; the WKT beside it does
-        return CRS(crs).to_cf()
+    with ignoring(UserWarning, "angle from rectified to skew grid"):  # the WKT beside it has that
+        mapping = CRS(crs).to_cf()
+    if mapping.get("grid_mapping_name") == "polar_stereographic" and "standard_parallel" in mapping:
+        pole = math.copysign(90, mapping["standard_parallel"])
+        mapping.setdefault("latitude_of_projection_origin", pole)  # CF wants it; pyproj omits it
+    if "grid_mapping_name" not in mapping and CRS(crs).equals("EPSG:3857"):
+        mapping = {"crs_wkt": mapping["crs_wkt"]} | _WEB_MERCATOR
+    return mapping | {"long_name": "coordinate reference system"}
+
+
+def is_rotated(grid: Grid) -> bool:
+    return bool(grid.transform.b or grid.transform.d)
 
 
 def grid_coords(grid: Grid) -> dict[str, Any]:
     """``y``, ``x`` and ``spatial_ref``. On a rotated grid, y and x count rows and columns."""
-    t = grid.transform
+    transform = grid.transform
     mapping = dict(_cf_mapping(grid.crs.srs))
     mapping["spatial_ref"] = mapping["crs_wkt"]
-    mapping["GeoTransform"] = " ".join(repr(float(number)) for number in t.to_gdal())
+    mapping["GeoTransform"] = " ".join(repr(float(number)) for number in transform.to_gdal())
     y, x = np.arange(grid.height) + 0.5, np.arange(grid.width) + 0.5
-    if t.b or t.d:
-        attrs = {axis: {"long_name": name} for axis, name in axes.INDEX_NAMES.items()}
+    if is_rotated(grid):
+        # Not marked as axes: GDAL would take them for map coordinates, and ignore GeoTransform.
+        attrs = {axis: {"long_name": name, "units": "1"} for axis, name in axes.INDEX_NAMES.items()}
     else:
-        y, x, attrs = t.e * y + t.f, t.a * x + t.c, _axis_attrs(grid)
-    return {
-        "y": ("y", y, attrs["y"] | {"axis": "Y"}),
-        "x": ("x", x, attrs["x"] | {"axis": "X"}),
-        "spatial_ref": ((), 0, mapping),
-    }
+        y, x = transform.e * y + transform.f, transform.a * x + transform.c
+        attrs = {axis: map_axis_attrs(grid, axis) | {"axis": axis.upper()} for axis in "yx"}
+    return {"y": ("y", y, attrs["y"]), "x": ("x", x, attrs["x"]), "spatial_ref": ((), 0, mapping)}
 
 
-def _axis_attrs(grid: Grid) -> dict[str, dict[str, str]]:
+def map_axis_attrs(grid: Grid, axis: str) -> dict[str, str]:
+    """What CF calls the map's coordinate along "x" or "y"."""
     if grid.crs.is_geographic:
-        names = {"y": ("latitude", "degrees_north"), "x": ("longitude", "degrees_east")}
+        name, units = _IN_DEGREES[axis]
     else:
         metres = georef.map_unit(grid.crs)
-        units = "m" if metres == 1 else f"{metres!r} m"
-        names = {axis: (f"projection_{axis}_coordinate", units) for axis in "yx"}
-    return {
-        axis: {"standard_name": name, "long_name": name.replace("_", " "), "units": units}
-        for axis, (name, units) in names.items()
-    }
+        name, units = f"projection_{axis}_coordinate", "m" if metres == 1 else f"{metres!r} m"
+    return {"standard_name": name, "long_name": name.replace("_", " "), "units": units}
 
 
 def grid_of(array: xr.DataArray) -> Grid:

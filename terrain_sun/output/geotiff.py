@@ -47,10 +47,14 @@ def _metadata(file_blocks: FileBlocks) -> str:
         item = ElementTree.SubElement(root, "Item", {"name": name, **attributes})
         item.text = _escaped(str(value))
 
-    add("title", product.title)
-    add("units", product.units)
-    add("clock", product.clock)
-    add("software", f"terrain-sun {__version__}")
+    about = {
+        "title": product.title,
+        "units": product.units,
+        "clock": product.clock,
+        "software": f"terrain-sun {__version__}",
+    }
+    for name, value in (about | product.file_attrs | product.attrs).items():
+        add(name, value)
     all_cells, spans = math.prod(file_blocks.shape), file.spans
     for band, statistics in enumerate(file_blocks.statistics()):
         span, sample = spans[band] if spans else None, str(band)

@@ -20,6 +20,8 @@ from terrain_sun.engine.survey import Survey
 from terrain_sun.output import cf
 
 _RUN_PREFIX = "terrain-sun-run-"
+_MOST_CHUNKS = 20_000  # that are spelled out at once; insolation() must not keep its caller waiting
+_LABELS = ("long_name", "units", "clock")
 
 Operand = tuple[Any, str | None]
 """An argument of dask's ``blockwise``: an array with its axes, or a constant with None."""
@@ -40,7 +42,7 @@ def _pick(maps: Maps, period: str | None, layer: str) -> np.ndarray:
     return values if period else values[0]
 
 
-def _for_each_block(
+def for_each_block(
     function: Callable[..., Any],
     name: str,
     axes: str,
@@ -73,7 +75,7 @@ def lazy_layers(run: Run) -> dict[str, da.Array]:
     # dask fuses no layers whose annotations differ. Fused, each time would repeat the survey.
     with annotate(shared_by_all_times=True):
         operands = [the_run, tile_rows, tile_columns]
-        surveys = _for_each_block(_survey, f"survey-{run.token}", "yx", operands)
+        surveys = for_each_block(_survey, f"survey-{run.token}", "yx", operands)
     batch_sizes = tuple(len(spans[period]) for task, spans in run.plan if task is not None)
     first_timed_task = len(run.plan) - len(batch_sizes)
     arrays = {}
@@ -86,10 +88,26 @@ def lazy_layers(run: Run) -> dict[str, da.Array]:
         else:
             axes, own_period, tasks = "yx", None, (0, None)
         operands = [the_run, (surveys, "yx"), tasks]
-        maps = _for_each_block(_maps, f"maps{axes}-{run.token}", axes, operands)
+        maps = for_each_block(_maps, f"maps{axes}-{run.token}", axes, operands)
         operands = [(maps, axes), (own_period, None), (layer, None)]
-        arrays[layer] = _for_each_block(_pick, array_name(run, layer), axes, operands, chunks)
+        arrays[layer] = for_each_block(_pick, array_name(run, layer), axes, operands, chunks)
     return arrays
+
+
+def _fit_for_zarr(variable: xr.Variable, period: str) -> xr.Variable:
+    """Zarr wants chunks of one size, but months differ, and so does the first chunk of a slice.
+
+    A chunk for each period suits all that is made from the maps. Where that would be too many
+    tasks, the encoding asks for Zarr chunks of one period, which lasts through selections only.
+    """
+    values = variable.data
+    if values.numblocks[0] == 1 or values.chunksize[0] == 1:
+        return variable
+    tiles = values.numblocks[1] * values.numblocks[2]
+    if period != "hourly" and len(values) * tiles <= _MOST_CHUNKS:
+        return variable.copy(data=values.rechunk({0: 1}, method="tasks"))
+    variable.encoding["chunks"] = (1, *values.chunksize[1:])
+    return variable
 
 
 def lazy_maps(run: Run) -> xr.Dataset:
@@ -98,7 +116,10 @@ def lazy_maps(run: Run) -> xr.Dataset:
     for layer, values in lazy_layers(run).items():
         own_period = period if LAYERS[layer].sums else None
         attrs = cf.layer_attrs(LAYERS[layer].title, run.units(layer), own_period, clock)
-        variables[layer] = ("time", "y", "x") if own_period else ("y", "x"), values, attrs
+        if own_period:
+            variables[layer] = _fit_for_zarr(xr.Variable(("time", "y", "x"), values, attrs), period)
+        else:
+            variables[layer] = xr.Variable(("y", "x"), values, attrs)
     if run.engine.timed_layers:
         spans = [span for batch in run.timeline.spans(period) for span in batch]
         coords |= cf.time_coords(spans, clock)
@@ -116,7 +137,7 @@ def runs_behind(values: da.Array) -> list[Run]:
 
 
 def run_of(maps: xr.Dataset) -> Run | None:
-    """The run that makes exactly these maps, if they are as ``lazy_maps`` gave them."""
+    """The run that makes exactly these maps, if the user has at most added attributes."""
     variables = list(maps.data_vars.values())
     # Asking for the data of a variable without chunks would read all of it from its file.
     if not variables or any(variable.chunks is None for variable in variables):
@@ -126,6 +147,12 @@ def run_of(maps: xr.Dataset) -> Run | None:
         return None
     fresh = lazy_maps(runs[0])
     for layer, variable in maps.data_vars.items():
-        if variable.data.name != fresh[layer].data.name or variable.attrs != fresh[layer].attrs:
+        if (variable.data.name, variable.dims) != (fresh[layer].data.name, fresh[layer].dims):
             return None
-    return runs[0] if maps.coords.to_dataset().identical(fresh.coords.to_dataset()) else None
+        if any(str(variable.attrs.get(name)) != fresh[layer].attrs[name] for name in _LABELS):
+            return None
+    return (
+        runs[0]
+        if xr.Dataset(coords=maps.coords).identical(xr.Dataset(coords=fresh.coords))
+        else None
+    )

@@ -21,7 +21,7 @@ from isal import isal_zlib
 from terrain_sun.dem.grid import Window
 from terrain_sun.output import blocks
 from terrain_sun.output.blocks import BLOCK
-from terrain_sun.output.products import File
+from terrain_sun.output.products import File, is_cyclic
 from terrain_sun_kernels.resample import moments
 
 # A block's place in its piece, the lengths of its two copies, and the count, minimum, maximum,
@@ -103,10 +103,7 @@ class PieceFolder:
             table = np.zeros((len(bands), *map(blocks.count, bands.shape[1:])), _ENTRY)
             for band, i, j in np.ndindex(table.shape):
                 values = bands[band, i * BLOCK : (i + 1) * BLOCK, j * BLOCK : (j + 1) * BLOCK]
-                if _is_broadcast_nan(values):
-                    block = _void()
-                else:
-                    block = _pack(values, cyclic=name == "aspect")
+                block = _void() if _is_broadcast_nan(values) else _pack(values, is_cyclic(name))
                 table[band, i, j] = offset, len(block.full), len(block.half), block.moments
                 parts += block.full, block.half
                 offset += len(block.full) + len(block.half)

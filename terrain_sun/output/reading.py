@@ -19,30 +19,46 @@ class StoredMap:
     def __init__(self, folder: Path, entry: dict[str, Any]) -> None:
         self.period, self._layer = entry["period"], entry["layer"]
         self._paths = [folder / name for name in entry["files"]]
-        self._open = threading.local()
+        self._last_opened = threading.local()
         for path in self._paths:
             if not path.exists():
                 raise InputError(f"{path} is missing: restore it, or repeat the run.")
 
     def read(self, bands: range, window: Window, day: int = 0) -> np.ndarray:
         """``bands`` count through the whole product. Hours come as all of the ``day``-th day."""
-        path = self._paths[day if len(self._paths) > 1 else 0]
-        rows, columns = slice(*window[:2]), slice(*window[2:])
+        path = self._paths[0]
+        if len(self._paths) > 1:  # a file a day
+            path, bands = self._paths[day], range(len(bands))
+        rows, columns = slice(window.top, window.bottom), slice(window.left, window.right)
+        index = slice(bands.start, bands.stop), rows, columns
         try:
-            if getattr(self._open, "path", None) != path:
-                self._open.file, self._open.path = self._opened(path), path
-            if path.suffix != ".tif":
-                return np.asarray(self._open.file[bands.start : bands.stop, rows, columns])
-            first = 1 if len(self._paths) > 1 else bands.start + 1
-            numbers = list(range(first, first + len(bands)))
-            return np.asarray(self._open.file.read(numbers, window=(window[:2], window[2:])))
+            if path.suffix == ".nc":
+                return self._read_netcdf(path, index)
+            if path.suffix == ".zarr":
+                return np.asarray(self._opened(path)[index])
+            numbers = [band + 1 for band in bands]
+            edges = (window.top, window.bottom), (window.left, window.right)
+            return np.asarray(self._opened(path).read(numbers, window=edges))
         except (OSError, RuntimeError, IndexError, KeyError, ValueError) as error:
             raise InputError(f"Cannot read {path} ({error}): repeat the run.") from error
 
-    def _opened(self, path: Path) -> Any:
-        if path.suffix == ".tif":
-            return rasterio.open(path)
-        import xarray as xr
+    def _read_netcdf(self, path: Path, index: tuple[slice, ...]) -> np.ndarray:
+        """The file is not kept open, as the garbage collector would close it without the lock."""
+        from terrain_sun.output.netcdf import LOCK, open_netcdf
 
-        engine = "zarr" if path.suffix == ".zarr" else "netcdf4"
-        return xr.open_dataset(path, engine=engine, cache=False)[self._layer].variable
+        with open_netcdf(path, "r") as file, LOCK:
+            file.set_auto_mask(False)
+            return np.asarray(file[self._layer][index])
+
+    def _opened(self, path: Path) -> Any:
+        """This thread's own handle."""
+        last = self._last_opened
+        if getattr(last, "path", None) != path:
+            if path.suffix == ".zarr":
+                import zarr
+
+                last.file = zarr.open_array(path / self._layer, mode="r")
+            else:
+                last.file = rasterio.open(path)
+            last.path = path
+        return last.file

@@ -77,10 +77,10 @@ class ShadowMaps:
 
 def lazy_shadow(maps: ShadowMaps) -> xr.DataArray:
     import dask.array as da
-    import rioxarray  # noqa: F401 - gives the result its .rio accessor
     import xarray as xr
 
     from terrain_sun.dem.dataarray import grid_coords
+    from terrain_sun.output import cf
 
     grid, name = maps.grid, f"shadow-{maps.token()}"
     rows, columns = da.core.normalize_chunks((_ROWS, _COLUMNS), grid.window.shape)
@@ -101,7 +101,7 @@ def lazy_shadow(maps: ShadowMaps) -> xr.DataArray:
     else:
         attrs["long_name"] = SHADOW_LAYERS[maps.layers[0]]
         array = xr.DataArray(values, coords, ("y", "x"), maps.layers[0], attrs)
-    array.encoding["grid_mapping"] = "spatial_ref"
+    cf.georeference(array)
     return array
 
 

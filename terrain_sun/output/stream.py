@@ -18,7 +18,7 @@ from terrain_sun.base.errors import InputError, OptionError, OutputError
 from terrain_sun.base.progress import Listener, Progress, counter
 from terrain_sun.engine.scheduling import Runner, runner
 from terrain_sun.options.output import FileOptions
-from terrain_sun.output import blocks
+from terrain_sun.output import blocks, tiff
 from terrain_sun.output.folder import Folder, claimed, spare_inputs, write_json
 from terrain_sun.output.geotiff import write_geotiff
 from terrain_sun.output.pieces import FileBlocks, PieceFolder, Statistics
@@ -81,7 +81,7 @@ class _Writer:
         else:
             from terrain_sun.output.cubes import write_cube
 
-            write_cube(file_blocks, self.source.grid, path, workers)
+            write_cube(file_blocks, self.source.grid, path, workers, self.source.record["options"])
         with_values = [band for band in file_blocks.statistics() if band.cells]
         write_json(self._statistics_path(file), with_values)
 
@@ -139,8 +139,9 @@ class _Writer:
         names = []
         for file in self._files_of(product):
             names.append(file.path)
-            if (self.folder.ready / f"{file.path}.aux.xml").exists():
-                names.append(f"{file.path}.aux.xml")
+            for companion in (f"{file.path}.aux.xml", f"{file.path}.vrt"):
+                if (self.folder.ready / companion).exists():
+                    names.append(companion)
             if file.is_geotiff and not product.for_report:
                 style = file.path.removesuffix(".tif") + ".qml"
                 write_style(self.folder.ready / style, file, entry["minimum"], entry["maximum"])
@@ -183,6 +184,8 @@ def _produce(writer: _Writer, options: FileOptions, began: float) -> dict[str, A
             report_inputs.append(entry)
         else:
             maps.append(entry)
+    if any(name.endswith(".vrt") for name in names):
+        writer.tell(Progress("The grid is rotated: in a GIS, open the .vrt beside each .zarr."))
     written = time.perf_counter()
     machine = {"workers": source.workers, "scheduler": writer.runner.name}
     return {
@@ -204,6 +207,15 @@ def _produce(writer: _Writer, options: FileOptions, began: float) -> dict[str, A
     }
 
 
+def _check_bands(files: list[File]) -> None:
+    for file in files:
+        if file.is_geotiff and file.bands > tiff.MOST_BANDS:
+            raise OptionError(
+                f"{file.path} would have {file.bands:,} bands, and a GeoTIFF holds at most "
+                f"{tiff.MOST_BANDS:,}: use `format='netcdf'`, or write the times in parts."
+            )
+
+
 def write_maps(
     source: MapSource, path: Path, options: FileOptions, progress: Listener | None, began: float
 ) -> dict[str, Any]:
@@ -214,6 +226,7 @@ def write_maps(
         )
     tell = progress or (lambda _: None)
     files = [file for product in source.products for file in product.files(options.format)]
+    _check_bands(files)
     names = [file.path for file in files]
     signature = None
     if source.signature is not None:

@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
+from datetime import datetime, timedelta
 from pathlib import Path
 from xml.etree.ElementTree import Element, ElementTree, SubElement, indent
 
 import numpy as np
 
+from terrain_sun.engine.layers import LAYERS
 from terrain_sun.output.products import File
 
 # Even samples of Matplotlib's colour maps, kept here because importing it takes half a second.
@@ -28,37 +30,60 @@ RAMPS = {
         "4a1342 741e4f 983550 b25652 c27c63 cca389 d8c7be e2d9e2"
     ),
 }
+_FIXED_RANGE, _RANGE_PER_BAND = "0", "3"  # of Qgis::RasterTemporalMode
 _MOST_RATIO = 2.0  # a few steep cells under a low sun must not wash out the rest
 
 
 def ramp(layer: str, low: float, high: float) -> tuple[str, float, float]:
     """The colour map for a layer, and the values at its ends."""
-    if layer == "aspect":
+    kind = LAYERS[layer].ramp if layer in LAYERS else "sun"
+    if kind == "compass":
         return "twilight", 0.0, 360.0
     if layer == "extremes":
         return "RdBu_r", -1.25, 1.25
-    if layer.endswith("_ratio"):
+    if kind == "ratio":
         half = float(np.clip(max(1 - low, high - 1), 0.01, _MOST_RATIO - 1))
         return "RdBu_r", 1 - half, 1 + half
-    name = "viridis" if layer in ("slope", "sky_view", "best_tilt") else "inferno"
+    name = "viridis" if kind == "plain" else "inferno"
     return name, low, high if high > low else low + 1
 
 
+def _reading(time: datetime) -> str:
+    """The clock's readings are marked as UTC, which QGIS shows unchanged."""
+    return f"{time.isoformat()}Z"
+
+
+def _band_ranges(file: File) -> list[tuple[datetime, datetime]]:
+    """A band of unknown length is shown until the next, and the last as long as the one before."""
+    ranges = [(span.label, span.until) for span in file.spans]
+    for band, (begin, end) in enumerate(ranges):
+        if end == begin and band + 1 < len(ranges):
+            ranges[band] = begin, max(begin, ranges[band + 1][0])
+        elif end == begin and band > 0:
+            ranges[band] = begin, begin + abs(begin - ranges[band - 1][0])
+    return ranges
+
+
 def _times(root: Element, file: File) -> None:
-    """A time range for each band, which QGIS 3.38 and later play in the temporal controller."""
-    # The clock's readings are marked as UTC, which QGIS shows unchanged.
-    ranges = [
-        {"begin": f"{span.label.isoformat()}Z", "end": f"{span.until.isoformat()}Z"}
-        for span in file.spans
-    ]
-    temporal = SubElement(root, "temporal", enabled="1", mode="3" if len(ranges) > 1 else "0")
-    temporal.set("fetchMode", "0")
+    """A time range for each band, which QGIS 3.38 and later play in the temporal controller.
+
+    QGIS shows the latest band that overlaps the controller's frame, and counts the frame's end as
+    part of it. A band that included its beginning would thus be shown one frame early.
+    """
+    ranges = _band_ranges(file)
+    mode = _RANGE_PER_BAND if len(ranges) > 1 else _FIXED_RANGE
+    temporal = SubElement(root, "temporal", enabled="1", mode=mode, fetchMode="0")
     whole = SubElement(temporal, "fixedRange")
-    SubElement(whole, "start").text = ranges[0]["begin"]
-    SubElement(whole, "end").text = ranges[-1]["end"]
+    SubElement(whole, "start").text = _reading(min(begin for begin, _ in ranges))
+    SubElement(whole, "end").text = _reading(max(end for _, end in ranges))
     bands = SubElement(temporal, "ranges")
-    for band, times in enumerate(ranges, 1):
-        SubElement(bands, "range", times, band=str(band), includeBeginning="1", includeEnd="0")
+    for band, (begin, end) in enumerate(ranges, 1):
+        times = {"begin": _reading(begin), "end": _reading(end)}
+        SubElement(bands, "range", times, band=str(band), includeBeginning="0", includeEnd="0")
+    last_begin, last_end = ranges[-1]
+    if len(ranges) > 1 and file.product.period in ("monthly", "series") and last_end.day != 1:
+        # QGIS misses a band that starts with the frame but ends before it, as a month cut short.
+        bands[-1].set("begin", _reading(last_begin + timedelta(seconds=1)))
 
 
 def _unit_suffix(units: str) -> str:

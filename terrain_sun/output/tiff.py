@@ -27,6 +27,7 @@ _LAYOUT = (
     "LAYOUT=IFDS_BEFORE_DATA\nBLOCK_ORDER=ROW_MAJOR\nBLOCK_LEADER=SIZE_AS_UINT4\n"
     "BLOCK_TRAILER=LAST_4_BYTES_REPEATED\nINTERLEAVE=BAND\nKNOWN_INCOMPATIBLE_EDITION=NO\n "
 )
+MOST_BANDS = 65_535  # their number is a 16-bit field
 CLASSIC_LIMIT = 4_000_000_000  # bytes; 32-bit offsets reach a little further, for the head
 _TABLE_BYTES = 12  # at most, for a block's offset and length in the head
 

@@ -9,8 +9,9 @@ from affine import Affine
 from dem.rasters import PLACE, UTM, heights, hills, opened, write
 from numpy.testing import assert_allclose, assert_array_equal
 
+from terrain_sun import open_dem
 from terrain_sun.base.errors import InputError
-from terrain_sun.dem.dataarray import grid_of, open_dem
+from terrain_sun.dem.dataarray import grid_of
 
 AWKWARD = Affine(30.923611111110358, 0, 726383.5627520332, 0, -29.1, 5189305.407368463)
 ROTATED = AWKWARD @ Affine.rotation(30)

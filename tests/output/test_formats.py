@@ -62,7 +62,7 @@ def test_cubes_open_georeferenced(dem, tmp_path, kind, name):
         for coordinate in ("time", "time_bounds", "time_utc", "x", "y"):
             np.testing.assert_array_equal(cube[coordinate], maps[coordinate])
         assert cube.time.encoding["bounds"] == "time_bounds"
-        assert (cube.radiation.units, cube.clock) == ("kWh/m2", "Europe/Zurich")
+        assert (cube.radiation.units, cube.clock) == ("kW h m-2", "Europe/Zurich")
         assert cube.rio.crs == dem.rio.crs
     with xr.open_dataset(path) as plain:
         assert plain.radiation.rio.crs == dem.rio.crs
@@ -111,8 +111,8 @@ def test_changed_maps_are_written_as_they_are(tmp_path, change, name):
     [
         (lambda days: days.resample(time="MS").sum(), "monthly", "2022-02-01T00:00:00"),
         (lambda days: days.isel(time=[0, 40]), "daily", "2022-01-02T00:00:00"),
-        (lambda days: days.resample(time="10D").sum(), "series", None),
-        (lambda days: days.resample(time="QS").sum(), "series", None),
+        (lambda days: days.resample(time="10D").sum(), "series", "2022-01-11T00:00:00"),
+        (lambda days: days.resample(time="QS").sum(), "series", "2022-04-01T00:00:00"),
     ],
 )
 def test_changed_maps_claim_only_periods_that_hold(tmp_path, change, name, end):
