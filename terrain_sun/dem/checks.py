@@ -12,7 +12,7 @@ from terrain_sun.dem.rasters.raster import Raster
 _WHOLE = 1 << 20  # rasters of up to so many cells are read whole
 _SEARCHED = 50_000_000  # and up to so many are searched for one valid cell
 _PATCH, _PATCHES = 128, 5
-_EARTHLY = (-11_100, 9000)  # [m]
+EARTHLY = (-11_100, 9000)  # [m]
 _LOWEST_LAND = -450  # below the shore of the Dead Sea [m]
 _STEEPEST_SITE = 10  # times as high as it is wide; land in degrees is thousands of times
 _SEA_FLOOR_SHARE = 0.005  # of the cells; fewer may be spikes
@@ -86,7 +86,7 @@ def doubt_heights(raster: Raster, heights: np.ndarray, sea_level: float | None) 
             f"{name} holds only whole numbers from {low:g} to {high:g} and looks like a hillshade "
             "or another image, not a DEM: give a raster of heights."
         )
-    elif low < _EARTHLY[0] or high > _EARTHLY[1]:
+    elif low < EARTHLY[0] or high > EARTHLY[1]:
         warn(
             f"{name} has heights from {low:.0f} to {high:.0f} m, beyond any on the Earth: if they "
             "are in feet or centimetres give `z_unit`, and for a fill value `nodata`."

@@ -96,6 +96,10 @@ class InputOptions(OptionGroup):
         if self.packing and self.band:
             raise OptionError("`packing` reads three bands as one: leave out `band`.")
 
+    def record(self) -> dict[str, Any]:
+        """Without `trust_tiles`: it changes no height, so a stored run may go on with it."""
+        return {name: value for name, value in super().record().items() if name != "trust_tiles"}
+
     @property
     def voids(self) -> tuple[float, ...]:
         """Stored numbers that are void, as well as those that the file declares."""

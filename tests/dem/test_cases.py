@@ -86,4 +86,5 @@ def test_a_run_on_an_archive_of_xyz_is_known_again(run, tmp_path):
     halves(tmp_path / "order", ".txt", xyz)
     archive = shutil.make_archive(tmp_path / "order", "gztar", tmp_path / "order")
     run(archive, "--crs", UTM, out=tmp_path / "out")
-    assert "already finished" in run(archive, "--crs", UTM, "--resume", out=tmp_path / "out")[1]
+    again = run(archive, "--crs", UTM, "--resume", "--trust-tiles", out=tmp_path / "out")
+    assert "already finished" in again[1]

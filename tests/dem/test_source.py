@@ -141,6 +141,8 @@ def test_what_is_no_dem(tmp_path):
     assert "no file" in refusal(tmp_path / "missing.tif")
     assert "as a raster" in refusal(tmp_path / "notes.txt")
     assert "holds no DEM" in refusal(tmp_path)
+    (tmp_path / "empty.xyz").touch()
+    assert "is empty" in refusal(tmp_path / "empty.xyz")
     assert "DataArray" in refusal(hills())
     assert "No raster" in refusal([])
     assert "no valid cell" in refusal(write(tmp_path / "a.tif", hills() * np.nan))

@@ -45,6 +45,8 @@ def plain_suffix(path: str | Path) -> str:
 def open_file(file: File, request: Request, scratch: Scratch) -> Band:
     """``scratch`` takes the cells of text files."""
     if file.address is None and not is_gdal_address(file.path):
+        if Path(file.path).is_file() and not Path(file.path).stat().st_size:
+            raise InputError(f"{file.name} is empty: fetch or make it again.")
         lines = first_lines(file.path)
         band = _open_text(file, lines, request, scratch) if lines else None
         if band is not None:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+import unicodedata
 
 from terrain_sun.tables.cells import MISSING
 
@@ -21,7 +22,9 @@ def is_void(word: str) -> bool:
 
 def plain_number(word: str) -> float | None:
     """A number with a point or a comma as its decimal mark, and no mark between thousands."""
+    if not word.isascii():  # a true minus sign, or the wide digits of East Asian keyboards
+        word = unicodedata.normalize("NFKC", word).replace("\u2212", "-")
     try:
-        return float(_FORTRAN_EXPONENT.sub("e", word.replace(",", ".").replace("\u2212", "-")))
+        return float(_FORTRAN_EXPONENT.sub("e", word.replace(",", ".")))
     except ValueError:
         return None

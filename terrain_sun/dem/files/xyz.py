@@ -152,7 +152,7 @@ class XyzBand(ConvertedBand):
         lines, points = text.split("\n"), []
         for number, line in enumerate(lines, first_line):
             cells = xyz_layout.split(line, layout.separator)
-            if not any(cells) or cells == layout.header or _is_comment(line):
+            if not any(cells) or cells == layout.header or _is_comment(cells[0]):
                 continue
             if not any(map(xyz_layout.is_number, cells[: max(wanted[:2]) + 1])):
                 notes.append(f"line {number} ({line.strip()[:40]!r})")
@@ -188,8 +188,8 @@ class XyzBand(ConvertedBand):
         return found[self._decimal] if self._decimal in found else found[other_mark]
 
 
-def _is_comment(line: str) -> bool:
-    return line.lstrip().startswith(("# ", "//", "##")) or line.strip() == "#"
+def _is_comment(first_cell: str) -> bool:
+    return first_cell.startswith(("#", "//")) and (first_cell == "//" or not is_void(first_cell))
 
 
 def _in_order(values: np.ndarray) -> bool:

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from terrain_sun.base.errors import InputError, held_warnings
-from terrain_sun.dem.checks import patches
+from terrain_sun.dem.checks import EARTHLY, patches
 from terrain_sun.dem.grid import Window
 from terrain_sun.dem.rasters.band import Band
 from terrain_sun.dem.rasters.raster import Coding, Request
@@ -17,7 +17,6 @@ from terrain_sun.dem.rasters.raster import Coding, Request
 # Red, green and blue are the bytes of one number. Its step and its zero [m]:
 _PACKINGS = {"mapbox": (0.1, -10_000), "terrarium": (1 / 256, -32_768)}
 _BLACK, _WHITE = 0, 256**3 - 1  # no height on the Earth in either packing, and so voids
-_EARTHLY = (-11_100, 9000)  # [m]
 
 
 def with_packing(open_band: Callable[[Request], Band], request: Request) -> Band:
@@ -29,10 +28,8 @@ def with_packing(open_band: Callable[[Request], Band], request: Request) -> Band
     with held_warnings():  # the first band has given them
         others = [open_band(replace(request, band=n + 1)) for n in range(1, first.band_count)]
     colours = [first, *others]
-    numbers, void = zip(
-        *(_packed(colours, w) for w in patches(first.grid.window, 64, 3)), strict=True
-    )
-    sample = np.concatenate(numbers, None)[~np.concatenate(void, None)]
+    parts = [_packed(colours, window) for window in patches(first.grid.window, 64, 3)]
+    sample = np.concatenate([numbers[~void] for numbers, void in parts])
     fitting = [packing for packing in _PACKINGS if _is_earthly(sample, packing)]
     if fitting and request.packing not in fitting:
         raise InputError(
@@ -46,7 +43,7 @@ def _is_earthly(numbers: np.ndarray, packing: str) -> bool:
     """The two packings share no colour that is a height on the Earth."""
     step, zero = _PACKINGS[packing]
     heights = zero + step * numbers
-    return bool(numbers.size and np.mean((heights > _EARTHLY[0]) & (heights < _EARTHLY[1])) > 0.99)
+    return bool(numbers.size and np.mean((heights > EARTHLY[0]) & (heights < EARTHLY[1])) > 0.99)
 
 
 def _packed(colours: list[Band], window: Window) -> tuple[np.ndarray, np.ndarray]:

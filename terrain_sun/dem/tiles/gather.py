@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import Path
@@ -46,16 +47,19 @@ def open_tiles(source: Any, request: Request) -> list[Raster]:
     with held_warnings() as doubts:
         for file in sorted(files):
             tiles += _open(file, request, scratch)
-    # Hundreds of tiles may each raise the same doubt.
-    shown = 3 if len(tiles) == 1 or len(doubts) <= 3 else 1
-    for doubt in doubts[: shown - 1]:
-        warn(doubt)
-    if len(doubts) >= shown:
-        more = len(doubts) - shown
-        warn(doubts[shown - 1] + (f" (There are {more} more doubts.)" if more else ""))
+    _warn_once_each(doubts)
     if not tiles:
         raise InputError(f"{Path(min(files).path).name} holds no DEM: name the rasters themselves.")
     return tiles
+
+
+def _warn_once_each(doubts: list[str]) -> None:
+    """Hundreds of tiles may raise one doubt, each in its own name but with the same remedy."""
+    by_remedy = defaultdict(list)
+    for doubt in doubts:
+        by_remedy[doubt.rpartition(": ")[2] if ": " in doubt else doubt.split()[0]].append(doubt)
+    for first, *others in by_remedy.values():
+        warn(f"{first} (There are {len(others)} more such doubts.)" if others else first)
 
 
 def _open_array(array: Any, request: Request) -> Raster:

@@ -153,18 +153,23 @@ def measure_step(lines: np.ndarray, cell: float) -> Step | None:
         all_along = np.mean(np.abs(steps) > max(least, 5 * roughness)) >= 0.8
         return Step(float(np.median(np.abs(steps)))) if all_along else None
 
-    # Water is level, and what stands beside it is a shore. A unit scales the other side too.
-    level = [np.mean(np.ptp(side, axis=0) == 0) > 0.5 for side in (before, after)]
-    if level[0] != level[1]:
-        return None
-    long_enough = lines.shape[1] * cell >= _LONGEST_WALL
+    ratio = _unit_ratio(before[-1], after[0])
+    lower, higher = (before, after) if typical > 0 else (after, before)
+    if ratio is None and _is_level(lower) and not _is_level(higher):
+        return None  # the shore of a lake
     scatter = np.median(np.abs(steps - typical))
-    steady = scatter < 2 * roughness + 0.02 * abs(typical) and not level[0] and long_enough
-    return Step(
-        abs(typical),
-        _unit_ratio(before[-1], after[0]),
-        bool(steady and abs(typical) >= _LOWEST_REFUSED),
+    steady = (
+        scatter < 2 * roughness + 0.02 * abs(typical)
+        and abs(typical) >= _LOWEST_REFUSED
+        and lines.shape[1] * cell >= _LONGEST_WALL
+        and not _is_level(lower)
     )
+    return Step(abs(typical), ratio, bool(steady))
+
+
+def _is_level(heights: np.ndarray) -> bool:
+    """Whether most of them are one and the same, as on water."""
+    return bool(np.mean(heights == np.median(heights)) > 0.8)
 
 
 def _unit_ratio(ours: np.ndarray, theirs: np.ndarray) -> float | None:

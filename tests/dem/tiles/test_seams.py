@@ -36,6 +36,12 @@ def test_another_unit_or_datum(tmp_path, east, cause):
     assert_array_equal(heights(tmp_path, trust_tiles=True)[:, 25:], east[:, 25:])
 
 
+def test_flat_roofs_are_not_taken_for_water(tmp_path):
+    town = np.repeat(100 + 10 * (ALONG // 4 % 3), 50, 1).astype("f4")
+    with pytest.raises(InputError, match="step by 30 m"):
+        opened(two_tiles(tmp_path, town[:, :25], town[:, 25:] + 30 + np.arange(25) % 2 / 100))
+
+
 def test_a_seam_between_rows_and_one_that_is_met_in_reading(tmp_path, monkeypatch):
     monkeypatch.setattr(seams.Seams, "check_some", lambda _: None)
     ground = hills(1500, 800, relief=60)
