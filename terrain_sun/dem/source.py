@@ -9,7 +9,6 @@ from terrain_sun.dem import checks
 from terrain_sun.dem.heights import Dem
 from terrain_sun.dem.rasters.raster import Request
 from terrain_sun.dem.tiles.gather import open_tiles
-from terrain_sun.dem.tiles.joining import join
 from terrain_sun.options.dem import InputOptions
 
 __all__ = ["Dem", "open_source"]
@@ -33,7 +32,12 @@ def open_source(dem: Any, options: InputOptions) -> Dem:
         packing=options.packing,
         trust_tiles=options.trust_tiles,
     )
-    raster = join(open_tiles(dem, request), request)
+    tiles = open_tiles(dem, request)
+    raster = tiles[0]
+    if len(tiles) > 1:
+        from terrain_sun.dem.tiles.joining import join
+
+        raster = join(tiles, request)
     checks.check_place(raster, crs_is_stated=crs is not None)
     checks.doubt_heights(raster, checks.sample(raster), options.sea_level)
     return Dem(raster, options.sea_level)

@@ -21,6 +21,7 @@ from terrain_sun.dem.rasters.packed import with_packing
 from terrain_sun.dem.rasters.raster import Request, choose_variable
 
 TABLE_SUFFIXES = (".xyz", ".txt", ".csv", ".tsv")
+TAR_SUFFIXES = (".tar", ".tar.gz", ".tgz", ".tar.bz2", ".tbz2", ".tar.xz", ".txz")
 _ENGINES = {"netCDF": "netcdf4", "HDF5": "netcdf4", "HDF5Image": "netcdf4", "Zarr": "zarr"}
 
 
@@ -35,6 +36,11 @@ class File(NamedTuple):
 def is_gdal_address(text: str) -> bool:
     """Whether ``text`` is a URL, a virtual path or a subdataset, which only GDAL can find."""
     return bool(re.match(r"/vsi\w+/|[A-Za-z][\w+]+:", text)) and not Path(text).exists()
+
+
+def is_archive(path: str | Path) -> bool:
+    """A single gzipped file is none, as it is read in place."""
+    return str(path).lower().endswith((".zip", ".bz2", ".xz", *TAR_SUFFIXES))
 
 
 def plain_suffix(path: str | Path) -> str:

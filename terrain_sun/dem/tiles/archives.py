@@ -19,6 +19,7 @@ from pathlib import Path
 from typing import IO, Any
 
 from terrain_sun.base.errors import InputError
+from terrain_sun.dem.files.opening import TAR_SUFFIXES, is_archive
 from terrain_sun.dem.rasters.band import reason
 
 ALWAYS_ALLOWED_BYTES = 10**9
@@ -26,7 +27,6 @@ MOST_GROWTH = 200  # times the archive's own size, where that allows more
 MOST_FILES = 100_000
 _DEEPEST = 3  # archives within archives
 _PORTION = 1 << 20
-_TAR = (".tar", ".tar.gz", ".tgz", ".tar.bz2", ".tbz2", ".tar.xz", ".txz")
 _DECOMPRESSORS: dict[bytes, Any] = {
     b"\x1f\x8b": gzip.open,
     b"BZh": bz2.open,
@@ -41,11 +41,6 @@ _BROKEN = (
     zipfile.BadZipFile,
     zlib.error,
 )
-
-
-def is_archive(path: str | Path) -> bool:
-    """A single gzipped file is none, as it is read in place."""
-    return str(path).lower().endswith((".zip", ".bz2", ".xz", *_TAR))
 
 
 @contextmanager
@@ -108,7 +103,7 @@ class _Unpacker:
         with _failing_clearly(name if depth == 1 else f"{name} in {self.name}"):
             if name.lower().endswith(".zip"):
                 self._zip(archive, folder)
-            elif name.lower().endswith(_TAR):
+            elif name.lower().endswith(TAR_SUFFIXES):
                 self._tar(archive, folder)
             else:
                 with _decompressed(archive) as stream:

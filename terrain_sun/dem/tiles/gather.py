@@ -1,4 +1,7 @@
-"""From whatever the user named to the rasters in it."""
+"""From whatever the user named to the rasters in it.
+
+The code for folders and archives is imported when one is met, so that a single file opens sooner.
+"""
 
 from __future__ import annotations
 
@@ -10,12 +13,10 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from terrain_sun.base.errors import InputError, held_warnings, warn
-from terrain_sun.dem.files.opening import File, is_gdal_address, open_file
+from terrain_sun.dem.files.opening import File, is_archive, is_gdal_address, open_file
 from terrain_sun.dem.files.scratch import Scratch
 from terrain_sun.dem.rasters.packed import with_packing
 from terrain_sun.dem.rasters.raster import Raster, Request
-from terrain_sun.dem.tiles.archives import is_archive, zip_members
-from terrain_sun.dem.tiles.folders import SIDECAR_SUFFIXES, in_folder, is_dataset
 
 # GDAL reads these inside a zip archive, and needs no other file for them.
 _READ_IN_PLACE = (".tif", ".tiff", ".hgt", ".dt0", ".dt1", ".dt2", ".img", ".jp2", ".nc", ".nc4")
@@ -87,7 +88,11 @@ def _files(item: Any) -> list[_Named]:
         raise InputError(f"There is no file {text!r}: check the path.")
     if not os.access(path, os.R_OK):
         raise InputError(f"Cannot read {text}: permission is denied, so change its permissions.")
-    if not path.is_dir() or is_dataset(path):
+    if not path.is_dir():
+        return [_Named(str(path), part)]
+    from terrain_sun.dem.tiles.folders import in_folder, is_dataset
+
+    if is_dataset(path):
         return [_Named(str(path), part)]
     found = in_folder(path)
     if not found:
@@ -115,6 +120,9 @@ def _open(file: _Named, request: Request, scratch: Scratch) -> Iterator[Raster]:
 
 def _address_in_zip(path: str) -> str | None:
     """The address of a zip archive's only raster, if that need not be unpacked."""
+    from terrain_sun.dem.tiles.archives import zip_members
+    from terrain_sun.dem.tiles.folders import SIDECAR_SUFFIXES
+
     if not path.lower().endswith(".zip"):
         return None
     members = [member for member in zip_members(path) if not Path(member).name.startswith(".")]
@@ -128,6 +136,7 @@ def _address_in_zip(path: str) -> str | None:
 
 
 def _members(archive: _Named, request: Request, scratch: Scratch) -> Iterator[Raster]:
+    from terrain_sun.dem.tiles.folders import in_folder, is_dataset
     from terrain_sun.dem.tiles.unpacked import Member, contents
 
     folder, name = contents(archive.path), Path(archive.path).name
