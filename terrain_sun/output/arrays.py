@@ -216,6 +216,11 @@ def _source_of_arrays(maps: xr.Dataset) -> MapSource:
     for name, variable in variables.items():
         if not variable.size:
             raise InputError(f"{name!r} holds no maps: check what you selected.")
+        if variable.dtype.kind not in "biuf":
+            raise InputError(
+                f"{name!r} holds {variable.dtype}, not numbers: convert it, as .dt.dayofyear does "
+                "for dates, or drop it."
+            )
         product, product_notes = _product(maps, name, variable)
         values = da.asarray(variable.data).astype(np.float32)
         arrays[product] = values.reshape(-1, grid.height, grid.width)

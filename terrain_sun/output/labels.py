@@ -134,12 +134,15 @@ def _spans_from_trace(maps: xr.Dataset, traced: Trace, timed: bool) -> list[Span
     spans = traced.spans()
     if spans is None or not timed:
         return [span for span in spans or () if span is not None]
-    stamps = periods.bare_stamps(maps, traced.run.timeline.clock.name)
+    clock = traced.run.timeline.clock.name
+    stamps = periods.bare_stamps(maps, clock)
     assert traced.counts is not None
     if traced.counts.max() == 1 and {"time_bounds", "time_utc"} & set(maps.variables):
         pairs = zip(spans, stamps, strict=True)
-        if any(span and not span.label <= stamp.label <= span.until for span, stamp in pairs):
+        if any(span and not span.label <= stamp.label < span.until for span, stamp in pairs):
             return []  # the user has put these maps at other times
+        # A band that a mask has emptied still has its own period.
+        stamps = periods.stated_spans(maps, traced.run.periods[0], clock) or stamps
     return [span or stamp for span, stamp in zip(spans, stamps, strict=True)]
 
 
@@ -183,6 +186,13 @@ def _has_empty_end(variable: xr.DataArray) -> bool:
     return bool(variable.isel(time=0).isnull().all() or variable.isel(time=-1).isnull().all())
 
 
+def _gives_longer_periods(labels: Labels) -> bool:
+    """Energy adds up over time. Power averages, but only over periods of one length."""
+    if labels.units == "W/m2":
+        return labels.method == "mean" and labels.source_period in ("hourly", "daily")
+    return labels.method == "sum"
+
+
 def labels_of(maps: xr.Dataset, name: str, variable: xr.DataArray, timed: bool) -> Labels:
     """``variable`` ends in y and x. If it is ``timed``, its only other dimension is time."""
     holders: list[xr.Dataset | xr.DataArray] = [variable, maps, *([maps["time"]] if timed else [])]
@@ -209,9 +219,7 @@ def labels_of(maps: xr.Dataset, name: str, variable: xr.DataArray, timed: bool) 
             labels.clock = traced.run.timeline.clock.name
         if layer.sums:
             single_periods = traced.counts is not None and traced.counts.max() == 1
-            # Energy adds up over time, and power averages.
-            natural = "mean" if labels.units == "W/m2" else "sum"
-            adds_up = layer.units in (None, "h") and labels.method == natural
+            adds_up = layer.units in (None, "h") and _gives_longer_periods(labels)
             labels.as_computed &= bool(labels.spans) and (single_periods or adds_up)
     elif not _only_selected(variable):
         labels.as_computed = False

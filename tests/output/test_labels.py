@@ -91,6 +91,18 @@ def test_months_cut_short_say_so(days, tmp_path):
     )
 
 
+def test_days_emptied_by_a_mask_are_still_days(days, tmp_path):
+    written = Written(days.radiation.where(days.time.dt.month == 2), tmp_path)
+    assert (written.name, written.titles[0]) == ("radiation_daily.tif", "radiation 2022-01-15")
+
+
+def test_a_mean_of_months_is_not_passed_off_as_the_mean_power(dem, tmp_path):
+    months = ts.insolation(dem, "monthly", units="W/m2", end="03-31")
+    assert Written(months.resample(time="QS").mean(), tmp_path).titles == (
+        "radiation 2022-01-01 to 2022-03-31, mean of monthly values",
+    )
+
+
 def test_months_add_up_to_years(dem, tmp_path):
     months = ts.insolation(dem, "monthly", start="2023-01-01", end="2024-12-31")
     written = Written(months.resample(time="YE").sum(), tmp_path)
@@ -254,6 +266,7 @@ def test_too_many_bands_for_a_geotiff_are_refused_before_any_work(dem, tmp_path)
         (lambda d: d.expand_dims(scenario=["a", "b"]), "both time and 'scenario'"),
         (lambda d: d.sel(time=slice("2030", None)), "holds no maps"),
         (lambda d: d.rename(radiation="../up"), "rename it"),
+        (lambda d: d.radiation.idxmax("time"), "not numbers"),
         (lambda d: d.mean(["x", "y"]), "no variable with y and x"),
     ],
 )
