@@ -41,7 +41,7 @@ RADIATION_UNIT = re.compile(
     r"|(?P<amount>k?w(?:atts?)?(?:[- ]?h(?:rs?|ours?)?)?|[km]?j(?:oules?)?|cal)"
     r"[\s_./*·]*(?:per[\s_]*)?"
     # A code page that was misread turns the small 2 into other signs.
-    r"(?:(?P<side>c?m)(?:eter|etre)?(?:[\s^*{]*[-⁻\u2212]?[Â\u00ac]?[2²\ufffd]|\*c?m|q\b| sq\b)"
+    r"(?:(?P<side>c?m)(?:eter|etre)?(?:[\s^*{]*[-⁻\u2212]?[2²]|[^\0-\x7f³]+|\*c?m|q\b| sq\b)"
     r"|sq(?:uare|\.)?[\s_]*(?P<square>c?m)(?:eter|etre)?(?![a-z])))",
     re.IGNORECASE,
 )

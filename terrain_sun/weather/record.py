@@ -37,6 +37,7 @@ class Record:
     and ``dni``; NaN is a missing reading. A ``typical`` record stands for any year. The rows of
     a ``monthly`` one are days, made from monthly values. An ``open_ground`` one has no terrain
     shade in it. ``clock_offset`` is the minutes by which the stamps are ahead of the sun.
+    Where that is too much, ``clock_error`` has it in seconds: for all rows, or row by row.
     """
 
     name: str
@@ -56,6 +57,7 @@ class Record:
     path: Path | None = None
     monthly: bool = False
     open_ground: bool = False
+    clock_error: np.ndarray | float = 0.0
 
     @cached_property
     def seconds(self) -> np.ndarray:

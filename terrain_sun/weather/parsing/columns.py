@@ -49,7 +49,7 @@ def words(name: str) -> str:
 
 def _component(label: str, unit: str) -> tuple[str, int] | None:
     """What a label seems to name, and the rank of that guess."""
-    text = words(label)
+    text = words(re.sub(r"/min\b|min\^?-1", "", label))  # there it is no minimum
     if _OTHER.search(text):
         return None
     for component, rank, pattern in _RADIATION:

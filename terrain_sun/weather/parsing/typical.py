@@ -51,7 +51,8 @@ def joined_if_typical(raw: RawRecord) -> RawRecord:
     dates = np.unique(moved // DAY)
     months = np.unique(moved.astype("datetime64[s]").astype("datetime64[M]"))
     repeated = len(moved) - len(np.unique(moved))
-    whole_year = len(years) >= 3 and len(months) == 12 and len(dates) >= 330
+    scattered = len(years) >= 3 and np.ptp(times) > 2 * _YEAR
+    whole_year = scattered and len(months) == 12 and len(dates) >= 330
     # A clock that was reset for a row or two jumps as well, but not at the turn of a month.
     jumps = np.flatnonzero(np.abs(np.diff(times[kept])) > 300 * DAY)
     month_of = moved.astype("datetime64[s]").astype("datetime64[M]")

@@ -121,8 +121,9 @@ def _dead(record: Record, ghi: np.ndarray, horizontal: np.ndarray) -> np.ndarray
     return dead | covering(len(ghi), first[long], last[long] + 1)
 
 
-def check_values(record: Record, sun: Daylight, shift: np.ndarray | float) -> Record:
+def check_values(record: Record, sun: Daylight) -> Record:
     """Blank what cannot be a reading, and lift the night's small negative values to zero."""
+    shift = record.clock_error
     limits, values, findings = _limits(record, sun, shift), {}, []
     horizontal = sun.mean(record.start - shift, record.end - shift)
 

@@ -192,11 +192,8 @@ def _stated_stamp(raw: RawRecord, users: str | None) -> str | None:
 
 def _check_clock(
     rows: _Rows, record: Record, sun: Daylight, stamp_known: bool, clock_stated: bool
-) -> tuple[Record, np.ndarray | float, list[Finding]]:
-    """Check the clock, and take another stamp if the sun clearly shows it.
-
-    Also gives the seconds by which each row is still ahead of the sun.
-    """
+) -> tuple[Record, list[Finding]]:
+    """Check the clock, and take another stamp if the sun clearly shows it."""
     check, findings = ClockCheck.of(record, sun), []
     better = record.stamp if stamp_known else check.best_stamp(record)
     if better != record.stamp:
@@ -210,7 +207,7 @@ def _check_clock(
         check = ClockCheck.of(record, sun)
     offset = check.overall.minutes if check.overall.certain else None
     findings.append(check.finding(record, clock_stated, rows.raw.fixed))
-    return replace(record, clock_offset=offset), check.shifts(record), findings
+    return replace(record, clock_offset=offset, clock_error=check.shifts(record)), findings
 
 
 def checked_record(
@@ -231,18 +228,15 @@ def checked_record(
 
     sun = Daylight(Days.around(record), longitude, latitude)
     findings = checks.check_units(record, sun)
-    shift: np.ndarray | float = 0.0
     if rows.step < DAILY / 4:
         clock_stated = bool(options.station_tz or raw.tz)
-        record, shift, about_clock = _check_clock(
-            rows, record, sun, known_stamp is not None, clock_stated
-        )
+        record, about_clock = _check_clock(rows, record, sun, known_stamp is not None, clock_stated)
         findings += about_clock
     if not stated_stamp and record.stamp == first_stamp:
         message = f"Stamps are taken to mark the {record.stamp} of each interval; `stamp` sets it."
         unchecked = TELLING_STEP <= rows.step < DAILY and record.clock_offset is None
         findings.append(Finding("stamp", message, serious=unchecked and not known_stamp))
-    record = checks.check_values(record.noting(*findings), sun, shift)
+    record = checks.check_values(record.noting(*findings), sun)
     if not np.isfinite(record.values["ghi"]).any():
         raise InputError(
             f"No reading in column {record.columns['ghi']!r} of {raw.name} is physically possible: "

@@ -19,12 +19,12 @@ from terrain_sun.weather.record import DAILY, Finding, Record
 # and 340 W/m2 above the atmosphere. Lower down, snow, tilt and the clock count for too much.
 _HIGH_SUN, _LOWEST_HIGH_SUN = 680.0, 340.0
 _BRIGHT_DAY = 200.0  # W/m2 above the atmosphere, as a day's mean
-_CLEAREST = 0.9  # the quantile; above it lie the hours that the edges of clouds made brighter
-# Sound sensors give 0.96 of the clear sky in the lowlands, and up to 1.14 among snowy peaks.
-_TOO_HIGH, _TOO_HIGH_BRIEFLY = 1.17, 1.25
-_TOO_LOW = 0.78  # for the very clearest hours, as some climates have few
+# Quantiles. The top tenth holds hours that the edges of clouds made brighter than a clear sky. But
+# the cloudier a climate, the higher one must look to find a clear hour at all.
+_CLEAREST, _FOR_COMPARING, _VERY_CLEAREST = 0.9, 0.95, 0.98
+_TOO_LOW = 0.78  # of the clear sky
 _MOST_DIFFERENT = 1.13  # between years, or between stations
-_FEW_DAYS, _A_SEASON, _A_SUMMER = 3, 60, 120  # days with a high sun
+_A_WEEK, _A_SEASON, _A_SUMMER = 6, 60, 120  # days with a high sun
 _REMEDY = "check the sensor's calibration, and correct or leave out those readings."
 
 
@@ -35,12 +35,17 @@ class SunnyHours(NamedTuple):
     ----------
     middle : UTC seconds since 1970.
     clearness : the reading over the extraterrestrial.
-    clear_sky : the clearness of a cloudless sky at the station's height.
+    altitude : of the land around the station [m].
     """
 
     middle: np.ndarray
     clearness: np.ndarray
-    clear_sky: float
+    altitude: float
+
+    @property
+    def clear_sky(self) -> float:
+        """The clearness of a cloudless sky: FAO Irrigation and Drainage Paper 56, equation 37."""
+        return 0.75 + 2e-5 * self.altitude
 
     @property
     def years(self) -> np.ndarray:
@@ -55,7 +60,7 @@ class SunnyHours(NamedTuple):
         return len(np.unique(self.dates))
 
     def only(self, which: np.ndarray) -> SunnyHours:
-        return SunnyHours(self.middle[which], self.clearness[which], self.clear_sky)
+        return SunnyHours(self.middle[which], self.clearness[which], self.altitude)
 
     def clearest(self, quantile: float = _CLEAREST) -> float:
         """As a share of the clear sky."""
@@ -63,29 +68,40 @@ class SunnyHours(NamedTuple):
 
 
 def sunny_hours(record: Record, sun: Daylight) -> SunnyHours:
-    """There are none if the rows are made from months, or the clock is in doubt."""
+    """There are none if the rows are made from months."""
     from pvlib.location import lookup_altitude
 
     start, end, ghi = record.start, record.end, record.values["ghi"]
+    clock_error = record.clock_error
+    if isinstance(clock_error, np.ndarray):  # only some months are off, so the others can tell
+        ghi, clock_error = np.where(clock_error == 0, ghi, np.nan), 0.0
     if record.step < 3000:
         edges = sun.days.edges[:: BINS_PER_DAY // 24]
         covered = record.integral(np.isfinite(ghi), edges)
         ghi = ratio(record.integral(ghi, edges), np.where(covered > 3300, covered, 0))
         start, end = edges[:-1], edges[1:]
-    above = sun.mean(start, end)
+    above = sun.mean(start - clock_error, end - clock_error)
     measured = ghi > 0
     if record.step >= DAILY:
         high = above > _BRIGHT_DAY
     else:
         highest = above[measured].max(initial=0)
         high = above > np.clip(0.7 * highest, _LOWEST_HIGH_SUN, _HIGH_SUN)
-    wrong_clock = any(found.serious and "clock" in found.kind for found in record.findings)
-    if record.monthly or (wrong_clock and record.clock_offset is not None):
-        high[:] = False
-    used = measured & high
+    used = measured & high & (not record.monthly)
     altitude = max(float(lookup_altitude(record.latitude, record.longitude)), 0)
-    clear_sky = 0.75 + 2e-5 * altitude  # FAO Irrigation and Drainage Paper 56, equation 37
-    return SunnyHours(((start + end) / 2)[used], ghi[used] / above[used], clear_sky)
+    return SunnyHours(((start + end) / 2)[used], ghi[used] / above[used], altitude)
+
+
+def _highest_sound(hours: SunnyHours, daily: bool) -> float:
+    """The most that a sound sensor's clearest hours reach, as a share of the clear sky.
+
+    Lowland years give 0.94 to 1.00. Snowy slopes add light: at 2,700 m in the Alps, a year gives up
+    to 1.14, two months 1.20 and a week 1.27. Whole days give about 0.07 less than their hours.
+    """
+    limit = 1.15 + 0.025 * hours.altitude / 1000
+    if hours.day_count < _A_SEASON:
+        limit += 0.08
+    return limit - 0.05 if daily else limit
 
 
 def _year_list(years: Sequence[int]) -> str:
@@ -106,31 +122,30 @@ def check_sensor(
     by_year = {int(year): hours.only(years == year) for year in np.unique(years)}
     high, low, sound = [], [], {}
     for year, own in by_year.items():
-        limit = _TOO_HIGH if own.day_count >= _A_SEASON else _TOO_HIGH_BRIEFLY
-        if own.day_count >= _FEW_DAYS and own.clearest() > limit:
+        if own.day_count >= _A_WEEK and own.clearest() > _highest_sound(own, record.step >= DAILY):
             high.append(year)
-        elif own.day_count >= _A_SUMMER and own.clearest(0.98) < _TOO_LOW:
+        elif own.day_count >= _A_SUMMER and own.clearest(_VERY_CLEAREST) < _TOO_LOW:
             low.append(year)
         elif own.day_count >= _A_SUMMER:
-            sound[year] = own.clearest()
+            sound[year] = own.clearest(_FOR_COMPARING)
     usual = float(np.median(list(sound.values()))) if sound else 1.0
     brighter = [year for year, share in sound.items() if share / usual > _MOST_DIFFERENT]
     dimmer = [year for year, share in sound.items() if usual / share > _MOST_DIFFERENT]
 
     findings = []
     periods = "days" if record.step >= DAILY else "hours"
-    for odd, reference, than in (
-        (high, 1.0, "a clear sky"),
-        (low, 1.0, "a clear sky"),
-        (brighter, usual, "those of the other years"),
-        (dimmer, usual, "those of the other years"),
+    for odd, quantile, reference, than in (
+        (high, _CLEAREST, 1.0, "a clear sky"),
+        (low, _VERY_CLEAREST, 1.0, "a clear sky"),
+        (brighter, _FOR_COMPARING, usual, "those of its usual year"),
+        (dimmer, _FOR_COMPARING, usual, "those of its usual year"),
     ):
         odd = [year for year in odd if wanted is None or record.typical or year in wanted]
         if not odd:
             continue
         own = hours.only(np.isin(years, odd))
         when = "" if record.typical else f" of {_year_list(odd)}"
-        share = own.clearest() / reference
+        share = own.clearest(quantile) / reference
         message = f"The clearest {periods}{when} read {_beside(share)} {than}"
         impossible = float(np.mean(own.clearness > 1))
         if impossible >= 0.01:
@@ -147,7 +162,7 @@ def _relative(own: SunnyHours, other: SunnyHours, year: int) -> float:
     if len(shared) < _A_SEASON:
         return np.nan
     own, other = own.only(np.isin(own.dates, shared)), other.only(np.isin(other.dates, shared))
-    return own.clearest() / other.clearest()
+    return own.clearest(_FOR_COMPARING) / other.clearest(_FOR_COMPARING)
 
 
 def _odd_ones_out(stations: Sequence[SunnyHours], year: int) -> dict[int, tuple[float, list[int]]]:

@@ -22,9 +22,10 @@ from terrain_sun.weather.record import Record
 from terrain_sun.weather.skies.binning import Intervals, bin_means
 from terrain_sun.weather.skies.shapes import (
     CLEAR_AIR,
+    MONTHLY_SPLIT,
     air_mass,
+    average_days,
     daily_shapes,
-    monthly_diffuse_share,
     transmitted,
 )
 
@@ -170,8 +171,10 @@ def _shapes(
     horizontal, number = intervals.pick(sun.horizontal), intervals.number
     beam = transmitted(intervals.pick(sun.cos_zenith), CLEAR_AIR)
     diffuse = np.ones_like(beam)
-    if intervals.daily.any():
-        daily_beam, daily_diffuse = daily_shapes(sun, intervals, clearness, profile, monthly)
+    if monthly:
+        beam, diffuse = average_days(sun, intervals, clearness, profile)
+    elif intervals.daily.any():
+        daily_beam, daily_diffuse = daily_shapes(sun, intervals, clearness, profile)
         beam = np.where(intervals.daily[number], daily_beam, beam)
         diffuse = np.where(intervals.daily[number], daily_diffuse, diffuse)
     return (
@@ -186,25 +189,29 @@ def _modelled_beam(
     sensor: _Sensor,
     lit: np.ndarray,
     shaded: np.ndarray,
-    split: str,
+    options: StationOptions,
     monthly: bool,
 ) -> np.ndarray:
     """Each interval's beam ratio on open ground, from the global reading and a split model."""
-    models = (HOURLY_SPLITS[split], formulas.daily_diffuse_collares_pereira_rabl)
+    models = (
+        HOURLY_SPLITS[options.split or SPLITS[0]],
+        formulas.daily_diffuse_collares_pereira_rabl,
+    )
     curves = np.stack([model(_CLEARNESS) for model in models])
     clearness = _solve(sensor, curves)
     if shaded.any():
         guess = _nearby(sun, intervals, np.minimum(clearness, 1), lit)
         clearness[shaded] = _likeliest(sensor.only(shaded), guess[shaded], curves)
+    horizontal = intervals.pick(sun.horizontal)
     if monthly:
-        first_bins = intervals.bins[np.diff(intervals.number, prepend=-1) > 0]
-        diffuse_share = monthly_diffuse_share(sun, first_bins // BINS_PER_DAY, clearness)
+        beam = intervals.mean(
+            average_days(sun, intervals, clearness, options.profile)[0], horizontal
+        )
     else:
-        diffuse_share = sensor.diffuse_share(clearness, curves)
-    beam = clearness * (1 - diffuse_share)
+        beam = clearness * (1 - sensor.diffuse_share(clearness, curves))
     # Twilight and small clock errors make a low sun look clearer than any air is.
     clearest = transmitted(intervals.pick(sun.cos_zenith), _CLEAREST_AIR)
-    beam = np.minimum(beam, intervals.mean(clearest, intervals.pick(sun.horizontal)))
+    beam = np.minimum(beam, intervals.mean(clearest, horizontal))
     # A shaded sensor that reads more than the sky can give was partly in the sun after all.
     reading, of_beam, of_diffuse, _ = sensor
     room = ratio(clearness * of_diffuse - reading, of_diffuse - of_beam, np.inf)
@@ -245,9 +252,9 @@ def open_sky(
 
     # The beam: from a model, or as it was measured.
     split = options.split or SPLITS[0]
-    beam = _modelled_beam(sun, intervals, sensor, lit, shaded, split, record.monthly)
+    beam = _modelled_beam(sun, intervals, sensor, lit, shaded, options, record.monthly)
     if intervals.daily.all():
-        split = "collares-pereira-rabl"
+        split = MONTHLY_SPLIT if record.monthly else "collares-pereira-rabl"
     if options.split is None:
         measured = ratio(_measured_beam(record, sun, intervals, beam_shape, ghi), in_sight)
         known = lit & np.isfinite(measured)

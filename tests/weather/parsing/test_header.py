@@ -1,0 +1,88 @@
+"""A header's position, clock and units are believed."""
+
+import numpy as np
+import pytest
+from weather.made_up import WEEK_PLACE, week_means
+
+import terrain_sun as ts
+from terrain_sun.options.weather import StationOptions
+from terrain_sun.weather.parsing import header
+from terrain_sun.weather.records.read import read_station
+
+HOURS = week_means().ghi.rename_axis("time")
+
+
+@pytest.mark.parametrize(
+    ("text", "expected"),
+    [
+        ("Latitude: 38.20 N\nLongitude: 21.75 W", (38.2, -21.75)),
+        ("Lat;-33,9\nLon;18,5", (-33.9, 18.5)),
+        ("Location: Latitude  45   Longitude 8 ", (45, 8)),
+        ("Lat (deg N):,39.73\nLong (deg W):,105.18", (39.73, -105.18)),
+        ("Latitude (positive North): 55.8\nLongitude (positive East): -12.5", (55.8, -12.5)),
+        ("Latitude 33°54'36\" S, longitude 18°30'E", (-33.91, 18.5)),
+        ("lat: -0:30:00, lon: +009:45:00", (-0.5, 9.75)),
+        ("name,latitude,longitude,height\nRoof,51.5,-0.1,12", (51.5, -0.1)),
+        ("Lat 38 12 N Lon 21 45 E", None),
+        ("Latitude: 5187724\nLongitude: 639377", None),
+        ("A long 3 m mast, lat. unknown", None),
+    ],
+)
+def test_position(text, expected):
+    assert header.position(text.split("\n")) == (expected and pytest.approx(expected))
+
+
+@pytest.mark.parametrize(
+    ("text", "expected"),
+    [
+        ("Time zone: UTC+1", "UTC+01:00"),
+        ("# timezone = Europe/Athens", "Europe/Athens"),
+        ("Time Zone;5,5", "+05:30"),
+        ("Site,Time Zone,Local Time Zone\nA,0,-7", "+00:00"),
+        ("All times are in UTC", "+0"),
+        ("Time zone: CET", None),
+        ("Time zone: local time (UTC+1, in summer UTC+2)", None),
+    ],
+)
+def test_clock(text, expected):
+    assert header.clock(text.split("\n")) == expected
+
+
+def read(tmp_path, column, factor=1.0, top="", **options):
+    text = top + (HOURS * factor).rename(column).to_csv()
+    (tmp_path / "log.csv").write_text(text, "utf-8")
+    options = StationOptions(station_tz="UTC", stamp="end", **options)
+    return read_station(tmp_path / "log.csv", options, **WEEK_PLACE)
+
+
+@pytest.mark.parametrize(
+    ("column", "factor", "top"),
+    [
+        ("GHI (Watts per square metre)", 1, ""),
+        ("GHI [W/mÂ²]", 1, ""),
+        ("Global (roof)", 1, ""),
+        ("Global (CMP11) [W m-2]", 1, ""),
+        ("Global (kW-hr/m^2)", 0.001, ""),
+        ("Solar (langleys)", 3600 / 41840, ""),
+        ("Global (0.01 MJ/m2)", 0.36, ""),
+        ("Global (10 kJ/m2)", 0.36, ""),
+        ("Global (MJ/m2/day)", 0.0864, ""),
+        ("Global (cal cm-2 min-1)", 60 / 41840, ""),
+        ("global", 3.6, "Station: Telde\nUnit: kJ/m2\n"),
+        ("Q", 0.36, "Q = Global radiation in J/cm2\n"),
+    ],
+)
+def test_units(tmp_path, column, factor, top):
+    np.testing.assert_allclose(read(tmp_path, column, factor, top).values["ghi"], HOURS)
+
+
+@pytest.mark.parametrize(
+    "unit", ["Vx10^-5", "mV", "umol/m2/s", "klux", "BTU/ft2", "mW/cm2", "W/m2 x 10", "%", "kWh"]
+)
+def test_an_unknown_unit_is_refused_unless_the_user_names_it(tmp_path, unit):
+    column = f"GHI ({unit})"
+    with pytest.raises(ts.InputError, match=r"no known unit.*`station_units`") as error:
+        read(tmp_path, column, ghi_column=column)
+    assert repr(unit) in str(error.value)
+    record = read(tmp_path, column, ghi_column=column, station_units="W/m2")
+    np.testing.assert_allclose(record.values["ghi"], HOURS)
