@@ -102,6 +102,7 @@ __all__ = [
 def open_dem(
     dem: Raster,
     *,
+    area: Polygons | None = None,
     crs: CrsLike | None = None,
     band: int | None = None,
     variable: str | None = None,
@@ -110,6 +111,7 @@ def open_dem(
     sea_level: float | None = None,
     packing: Packing | None = None,
     trust_tiles: bool = False,
+    offline: bool = False,
 ) -> xr.DataArray:
     """Open a DEM lazily, as heights in metres on its own grid.
 
@@ -117,6 +119,9 @@ def open_dem(
     ----------
     dem : Raster
         A raster that GDAL reads, a list or a folder of tiles, or a georeferenced DataArray.
+        ``"copernicus"`` downloads the Copernicus DEM.
+    area : Polygons, optional
+        Only for ``"copernicus"``: a box or polygons, which come with 10 km of terrain round them.
     crs : CrsLike, optional
         The DEM's CRS, such as EPSG:32632, if it has none or a wrong one.
     band : int, optional
@@ -135,6 +140,8 @@ def open_dem(
         Choices: 'mapbox', 'terrarium'.
     trust_tiles : bool, default False
         Join tiles even where their heights disagree. In an overlap the first by name wins.
+    offline : bool, default False
+        Never use the network: take copernicus, pvgis and nasa-power from the cache alone.
 
     Returns
     -------
@@ -161,6 +168,7 @@ def insolation(
     sea_level: float | None = None,
     packing: Packing | None = None,
     trust_tiles: bool = False,
+    offline: bool = False,
     area: Polygons | Sequence[Polygons] | None = None,
     context: Raster | None = None,
     canopy: Raster | None = None,
@@ -243,10 +251,13 @@ def insolation(
         Choices: 'mapbox', 'terrarium'.
     trust_tiles : bool, default False
         Join tiles even where their heights disagree. In an overlap the first by name wins.
+    offline : bool, default False
+        Never use the network: take copernicus, pvgis and nasa-power from the cache alone.
     area : Polygons or Sequence[Polygons], optional
         Compute only in a box, W,S,E,N[,CRS], or in a file's polygons. All the DEM shades.
     context : Raster, optional
-        A wider, coarser DEM in any CRS, for the far horizon. Of several, the finest.
+        A wider, coarser DEM in any CRS, for the far horizon, or copernicus to download one. Of
+        several, the finest.
     canopy : Raster, optional
         Heights of trees or buildings above the ground, which shade it. Of several, the highest.
     start : str or date, optional
@@ -395,6 +406,7 @@ def run(
     sea_level: float | None = None,
     packing: Packing | None = None,
     trust_tiles: bool = False,
+    offline: bool = False,
     area: Polygons | Sequence[Polygons] | None = None,
     context: Raster | None = None,
     canopy: Raster | None = None,
@@ -480,10 +492,13 @@ def run(
         Choices: 'mapbox', 'terrarium'.
     trust_tiles : bool, default False
         Join tiles even where their heights disagree. In an overlap the first by name wins.
+    offline : bool, default False
+        Never use the network: take copernicus, pvgis and nasa-power from the cache alone.
     area : Polygons or Sequence[Polygons], optional
         Compute only in a box, W,S,E,N[,CRS], or in a file's polygons. All the DEM shades.
     context : Raster, optional
-        A wider, coarser DEM in any CRS, for the far horizon. Of several, the finest.
+        A wider, coarser DEM in any CRS, for the far horizon, or copernicus to download one. Of
+        several, the finest.
     canopy : Raster, optional
         Heights of trees or buildings above the ground, which shade it. Of several, the highest.
     periods : Period or Sequence[Period], optional
@@ -681,6 +696,7 @@ def shadow(
     sea_level: float | None = None,
     packing: Packing | None = None,
     trust_tiles: bool = False,
+    offline: bool = False,
     area: Polygons | Sequence[Polygons] | None = None,
     context: Raster | None = None,
     canopy: Raster | None = None,
@@ -720,10 +736,13 @@ def shadow(
         Choices: 'mapbox', 'terrarium'.
     trust_tiles : bool, default False
         Join tiles even where their heights disagree. In an overlap the first by name wins.
+    offline : bool, default False
+        Never use the network: take copernicus, pvgis and nasa-power from the cache alone.
     area : Polygons or Sequence[Polygons], optional
         Compute only in a box, W,S,E,N[,CRS], or in a file's polygons. All the DEM shades.
     context : Raster, optional
-        A wider, coarser DEM in any CRS, for the far horizon. Of several, the finest.
+        A wider, coarser DEM in any CRS, for the far horizon, or copernicus to download one. Of
+        several, the finest.
     canopy : Raster, optional
         Heights of trees or buildings above the ground, which shade it. Of several, the highest.
     tz : str or tzinfo, optional
@@ -777,6 +796,7 @@ def write_shadow(
     sea_level: float | None = None,
     packing: Packing | None = None,
     trust_tiles: bool = False,
+    offline: bool = False,
     area: Polygons | Sequence[Polygons] | None = None,
     context: Raster | None = None,
     canopy: Raster | None = None,
@@ -822,10 +842,13 @@ def write_shadow(
         Choices: 'mapbox', 'terrarium'.
     trust_tiles : bool, default False
         Join tiles even where their heights disagree. In an overlap the first by name wins.
+    offline : bool, default False
+        Never use the network: take copernicus, pvgis and nasa-power from the cache alone.
     area : Polygons or Sequence[Polygons], optional
         Compute only in a box, W,S,E,N[,CRS], or in a file's polygons. All the DEM shades.
     context : Raster, optional
-        A wider, coarser DEM in any CRS, for the far horizon. Of several, the finest.
+        A wider, coarser DEM in any CRS, for the far horizon, or copernicus to download one. Of
+        several, the finest.
     canopy : Raster, optional
         Heights of trees or buildings above the ground, which shade it. Of several, the highest.
     tz : str or tzinfo, optional
@@ -884,6 +907,7 @@ def at_points(
     sea_level: float | None = None,
     packing: Packing | None = None,
     trust_tiles: bool = False,
+    offline: bool = False,
     context: Raster | None = None,
     canopy: Raster | None = None,
     start: str | date | None = None,
@@ -973,8 +997,11 @@ def at_points(
         Choices: 'mapbox', 'terrarium'.
     trust_tiles : bool, default False
         Join tiles even where their heights disagree. In an overlap the first by name wins.
+    offline : bool, default False
+        Never use the network: take copernicus, pvgis and nasa-power from the cache alone.
     context : Raster, optional
-        A wider, coarser DEM in any CRS, for the far horizon. Of several, the finest.
+        A wider, coarser DEM in any CRS, for the far horizon, or copernicus to download one. Of
+        several, the finest.
     canopy : Raster, optional
         Heights of trees or buildings above the ground, which shade it. Of several, the highest.
     start : str or date, optional
@@ -1122,6 +1149,7 @@ def horizon(
     sea_level: float | None = None,
     packing: Packing | None = None,
     trust_tiles: bool = False,
+    offline: bool = False,
     context: Raster | None = None,
     canopy: Raster | None = None,
     start: str | date | None = None,
@@ -1210,8 +1238,11 @@ def horizon(
         Choices: 'mapbox', 'terrarium'.
     trust_tiles : bool, default False
         Join tiles even where their heights disagree. In an overlap the first by name wins.
+    offline : bool, default False
+        Never use the network: take copernicus, pvgis and nasa-power from the cache alone.
     context : Raster, optional
-        A wider, coarser DEM in any CRS, for the far horizon. Of several, the finest.
+        A wider, coarser DEM in any CRS, for the far horizon, or copernicus to download one. Of
+        several, the finest.
     canopy : Raster, optional
         Heights of trees or buildings above the ground, which shade it. Of several, the highest.
     start : str or date, optional
@@ -1359,6 +1390,7 @@ def sun_times(
     sea_level: float | None = None,
     packing: Packing | None = None,
     trust_tiles: bool = False,
+    offline: bool = False,
     context: Raster | None = None,
     canopy: Raster | None = None,
     start: str | date | None = None,
@@ -1447,8 +1479,11 @@ def sun_times(
         Choices: 'mapbox', 'terrarium'.
     trust_tiles : bool, default False
         Join tiles even where their heights disagree. In an overlap the first by name wins.
+    offline : bool, default False
+        Never use the network: take copernicus, pvgis and nasa-power from the cache alone.
     context : Raster, optional
-        A wider, coarser DEM in any CRS, for the far horizon. Of several, the finest.
+        A wider, coarser DEM in any CRS, for the far horizon, or copernicus to download one. Of
+        several, the finest.
     canopy : Raster, optional
         Heights of trees or buildings above the ground, which shade it. Of several, the highest.
     start : str or date, optional
@@ -1600,6 +1635,7 @@ def write_points(
     sea_level: float | None = None,
     packing: Packing | None = None,
     trust_tiles: bool = False,
+    offline: bool = False,
     context: Raster | None = None,
     canopy: Raster | None = None,
     periods: Period | Sequence[Period] | None = None,
@@ -1693,8 +1729,11 @@ def write_points(
         Choices: 'mapbox', 'terrarium'.
     trust_tiles : bool, default False
         Join tiles even where their heights disagree. In an overlap the first by name wins.
+    offline : bool, default False
+        Never use the network: take copernicus, pvgis and nasa-power from the cache alone.
     context : Raster, optional
-        A wider, coarser DEM in any CRS, for the far horizon. Of several, the finest.
+        A wider, coarser DEM in any CRS, for the far horizon, or copernicus to download one. Of
+        several, the finest.
     canopy : Raster, optional
         Heights of trees or buildings above the ground, which shade it. Of several, the highest.
     periods : Period or Sequence[Period], optional

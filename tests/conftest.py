@@ -37,3 +37,11 @@ def download_cache(no_real_services, tmp_path_factory, monkeypatch):
     folder = tmp_path_factory.getbasetemp() / f"downloads-{uuid.uuid4().hex}"
     monkeypatch.setenv("TERRAIN_SUN_CACHE", str(folder))
     return folder
+
+
+@pytest.fixture
+def waits(monkeypatch):
+    """The pauses [s] that downloads would have made."""
+    made = []
+    monkeypatch.setattr("terrain_sun.base.downloads.client.sleep", made.append)
+    return made

@@ -44,11 +44,13 @@ def shadow(
         file = last(output, "-o", console.warn)
         options = keywords("write_shadow", flags, console.warn)
         record = ts.write_shadow(one_or_many(dem), at[0], file, progress=console, **options)
+        credits: Any = record.get("downloads", [])
         console.summary(
             [
                 f"Wrote {file} for {record['time']} (clock: {record['clock']}).",
                 f"At the centre the sun stands at {record['sun_elevation']:.2f} degrees, "
                 f"azimuth {record['sun_azimuth']:.2f}.",
                 *(f"  {name}: mean {mean:.3f}" for name, mean in record["means"].items()),
+                *(f"{one['data']}. {one['credit']}" for one in credits),
             ]
         )

@@ -5,7 +5,9 @@ from __future__ import annotations
 from typing import TYPE_CHECKING
 
 from terrain_sun.api.keywords import known_keywords, takes_options
-from terrain_sun.api.types import Raster
+from terrain_sun.api.types import Polygons, Raster
+from terrain_sun.base.downloads.service import COPERNICUS, credit_line, is_named, refuse_addresses
+from terrain_sun.base.errors import OptionError
 from terrain_sun.dem.lazy import lazy_heights
 from terrain_sun.dem.source import open_source
 from terrain_sun.options.dem import InputOptions
@@ -15,13 +17,16 @@ if TYPE_CHECKING:
 
 
 @takes_options
-def open_dem(dem: Raster, **options: object) -> xr.DataArray:
+def open_dem(dem: Raster, *, area: Polygons | None = None, **options: object) -> xr.DataArray:
     """Open a DEM lazily, as heights in metres on its own grid.
 
     Parameters
     ----------
     dem : Raster
         A raster that GDAL reads, a list or a folder of tiles, or a georeferenced DataArray.
+        ``"copernicus"`` downloads the Copernicus DEM.
+    area : Polygons, optional
+        Only for ``"copernicus"``: a box or polygons, which come with 10 km of terrain round them.
     **options
 
     Returns
@@ -37,4 +42,18 @@ def open_dem(dem: Raster, **options: object) -> xr.DataArray:
     1076.0
     """
     inputs = InputOptions.from_keywords(known_keywords(open_dem, options))
-    return lazy_heights(open_source(dem, inputs))
+    if not is_named(dem, COPERNICUS):
+        if area is not None:
+            raise OptionError(
+                "A file is opened whole: give `area` to the function that computes the maps."
+            )
+        if inputs.offline:
+            refuse_addresses(dem)
+        return lazy_heights(open_source(dem, inputs))
+
+    from terrain_sun.dem.copernicus import box, download, opening
+
+    source, _, credits = opening.open_dem(box.box_of_area(area), inputs, download.NEAR, far=False)
+    heights = lazy_heights(source)
+    heights.attrs["acknowledgement"] = " ".join(map(credit_line, credits))
+    return heights

@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from pathlib import Path
-from typing import TYPE_CHECKING, cast
+from typing import TYPE_CHECKING, Any, cast
 
 from terrain_sun.analysis.points.datasets import (
     as_table,
@@ -13,19 +14,35 @@ from terrain_sun.analysis.points.datasets import (
 )
 from terrain_sun.analysis.points.folder import write_folder
 from terrain_sun.analysis.points.prepare import prepare_points
-from terrain_sun.analysis.points.run import PROFILE_AZIMUTHS
+from terrain_sun.analysis.points.run import PROFILE_AZIMUTHS, PointRun
 from terrain_sun.api.keywords import known_keywords, reporting_to, takes_options
 from terrain_sun.api.records import PointsRecord
 from terrain_sun.api.types import FilePath, OnProgress, Places, Raster
+from terrain_sun.base.downloads.progress import downloads_told_to
 from terrain_sun.base.errors import InputError
 from terrain_sun.options.checks import choice
 from terrain_sun.options.output import FileOptions
 from terrain_sun.options.points import PointsFolderOptions
+from terrain_sun.options.run import WantedPoints
 from terrain_sun.options.time import PERIODS, Period
 
 if TYPE_CHECKING:
     import pandas as pd
     import xarray as xr
+
+
+def _prepare(
+    dem: Raster,
+    points: Places,
+    keywords: dict[str, Any],
+    also: tuple[Period, ...] = (),
+    skylines: bool = True,
+) -> PointRun:
+    """The points also say where a service is asked, so they may be read more than once."""
+    source = list(points) if isinstance(points, Iterator) else points
+    reading = (keywords.get(name) for name in ("encoding", "decimal", "id_column"))
+    wanted = {"points": WantedPoints(source, *reading)}
+    return prepare_points(dem, source, keywords | wanted, also, skylines)
 
 
 @takes_options
@@ -61,7 +78,7 @@ def at_points(
     """
     keywords = known_keywords(at_points, options)
     keywords["periods"] = choice(period, "period", PERIODS)
-    return series_dataset(prepare_points(dem, points, keywords, skylines=False))
+    return series_dataset(_prepare(dem, points, keywords, skylines=False))
 
 
 @takes_options
@@ -93,7 +110,7 @@ def horizon(dem: Raster, points: Places, **options: object) -> xr.DataArray:
     5
     """
     keywords = {"azimuths": PROFILE_AZIMUTHS} | known_keywords(horizon, options)
-    return horizon_array(prepare_points(dem, points, keywords))
+    return horizon_array(_prepare(dem, points, keywords))
 
 
 @takes_options
@@ -127,7 +144,7 @@ def sun_times(dem: Raster, points: Places, **options: object) -> xr.Dataset:
     ('07:50', '08:30')
     """
     keywords = known_keywords(sun_times, options) | {"periods": "daily"}
-    return sun_times_dataset(prepare_points(dem, points, keywords))
+    return sun_times_dataset(_prepare(dem, points, keywords))
 
 
 @takes_options
@@ -168,8 +185,8 @@ def write_points(
     keywords = known_keywords(write_points, options)
     files = PointsFolderOptions.from_keywords(keywords)
     overwrite = FileOptions.from_keywords(keywords).overwrite
-    with reporting_to(progress) as tell:
-        point_run = prepare_points(dem, points, keywords, ("daily", "hourly"), files.side_files)
+    with reporting_to(progress) as tell, downloads_told_to(tell):
+        point_run = _prepare(dem, points, keywords, ("daily", "hourly"), files.side_files)
         record = write_folder(point_run, Path(output), files, overwrite, tell)
     return cast(PointsRecord, record)
 

@@ -9,6 +9,8 @@ from typing import TYPE_CHECKING, Any, cast
 from terrain_sun.api.keywords import known_keywords, reporting_to, takes_options
 from terrain_sun.api.records import ShadowRecord
 from terrain_sun.api.types import FilePath, Instant, OnProgress, Raster
+from terrain_sun.base.downloads.progress import downloads_told_to
+from terrain_sun.base.downloads.service import Credit, credit_line
 from terrain_sun.base.errors import OptionError
 from terrain_sun.dem.terrain.edges import warn_of_missing_shadows
 from terrain_sun.engine import instant
@@ -36,7 +38,9 @@ def _warn_of_edges(maps: ShadowMaps) -> None:
         warn_of_missing_shadows(terrain.dem, maps.window)
 
 
-def _prepare(dem: Raster, when: Instant, keywords: dict[str, Any]) -> ShadowMaps:
+def _prepare(
+    dem: Raster, when: Instant, keywords: dict[str, Any]
+) -> tuple[ShadowMaps, list[Credit]]:
     inputs = InputOptions.from_keywords(keywords)
     surroundings = TerrainOptions.from_keywords(keywords)
     sun, layers = SunOptions.from_keywords(keywords), ShadowOptions.from_keywords(keywords).layers
@@ -48,12 +52,12 @@ def _prepare(dem: Raster, when: Instant, keywords: dict[str, Any]) -> ShadowMaps
         )
     if re.fullmatch(r"[\d-]+", str(when).strip()):
         raise OptionError(f"{when} has no time of day: write it like 2022-12-21T09:30.")
-    terrain = open_terrain(dem, inputs, surroundings)
+    terrain, credits = open_terrain(dem, inputs, surroundings, sun)
     moment = Moment.of(when, keywords.get("tz"), float(terrain.geometry.centre.longitude))
     area = open_area(surroundings, terrain.dem.grid)
     maps = ShadowMaps(instant.Instant(terrain, moment, sun, surface), layers, area)
     _warn_of_edges(maps)
-    return maps
+    return maps, credits
 
 
 @takes_options
@@ -81,7 +85,11 @@ def shadow(dem: Raster, when: Instant, **options: object) -> xr.DataArray:
     >>> round(lit.sun_elevation), round(float(lit.mean()), 2)
     (11, 0.5)
     """
-    return lazy_shadow(_prepare(dem, when, known_keywords(shadow, options)))
+    maps, credits = _prepare(dem, when, known_keywords(shadow, options))
+    lit = lazy_shadow(maps)
+    if credits:
+        lit.attrs["acknowledgement"] = " ".join(map(credit_line, credits))
+    return lit
 
 
 @takes_options
@@ -122,6 +130,7 @@ def write_shadow(
     keywords = known_keywords(write_shadow, options)
     overwrite = FileOptions.from_keywords(keywords).overwrite
     workers = MachineOptions.from_keywords(keywords).workers
-    with reporting_to(progress) as tell:
-        maps = _prepare(dem, when, keywords)
-        return cast(ShadowRecord, write_shadow_file(maps, Path(output), overwrite, workers, tell))
+    with reporting_to(progress) as tell, downloads_told_to(tell):
+        maps, credits = _prepare(dem, when, keywords)
+        record = write_shadow_file(maps, Path(output), overwrite, workers, tell)
+    return cast(ShadowRecord, record | {"downloads": credits} if credits else record)

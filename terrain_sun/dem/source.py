@@ -16,7 +16,7 @@ __all__ = ["Dem", "open_source"]
 
 def open_source(dem: Any, options: InputOptions) -> Dem:
     """Open and check a file, an archive, a folder or a DataArray, or a list of those."""
-    if hasattr(dem, "dims") and options == InputOptions(sea_level=options.sea_level):
+    if hasattr(dem, "dims") and options.stated().keys() <= {"sea_level", "offline"}:
         from terrain_sun.dem.lazy import source_of
 
         if (known := source_of(dem)) is not None:

@@ -91,14 +91,18 @@ class InputOptions(OptionGroup):
     trust_tiles: bool = switch_option(
         "Join tiles even where their heights disagree. In an overlap the first by name wins."
     )
+    offline: bool = switch_option(
+        "Never use the network: take copernicus, pvgis and nasa-power from the cache alone."
+    )
 
     def check_together(self) -> None:
         if self.packing and self.band:
             raise OptionError("`packing` reads three bands as one: leave out `band`.")
 
     def record(self) -> dict[str, Any]:
-        """Without `trust_tiles`: it changes no height, so a stored run may go on with it."""
-        return {name: value for name, value in super().record().items() if name != "trust_tiles"}
+        """Without those that change no height, so that a stored run may go on with them."""
+        left_out = ("trust_tiles", "offline")
+        return {name: value for name, value in super().record().items() if name not in left_out}
 
     @property
     def voids(self) -> tuple[float, ...]:
@@ -118,7 +122,8 @@ class TerrainOptions(OptionGroup):
     )
     context: Any = option(
         "DEM",
-        "A wider, coarser DEM in any CRS, for the far horizon. Of several, the finest.",
+        "A wider, coarser DEM in any CRS, for the far horizon, or copernicus to download one. "
+        "Of several, the finest.",
         accepts="Raster | None",
         repeats="list",
     )

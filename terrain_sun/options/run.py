@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 from terrain_sun.options.dem import InputOptions, TerrainOptions
 from terrain_sun.options.machine import MachineOptions
@@ -16,9 +16,21 @@ from terrain_sun.options.time import TimeOptions
 from terrain_sun.options.weather import StationOptions
 
 
+class WantedPoints(NamedTuple):
+    """The user's points, and how to read them."""
+
+    source: Any
+    encoding: str | None
+    decimal: str | None
+    id_column: str | None
+
+
 @dataclass(frozen=True)
 class RunOptions:
-    """``monthly_split`` is ``split`` where it serves monthly values, which have other models."""
+    """``monthly_split`` is ``split`` where it serves monthly values, which have other models.
+
+    A run that is wanted only at ``points`` downloads the terrain and the weather for those.
+    """
 
     input: InputOptions
     terrain: TerrainOptions
@@ -32,6 +44,7 @@ class RunOptions:
     surface: SurfaceOptions
     output: LayerOptions
     machine: MachineOptions
+    points: WantedPoints | None = None
 
     @classmethod
     def from_keywords(cls, keywords: Mapping[str, Any]) -> RunOptions:
@@ -53,6 +66,7 @@ class RunOptions:
             surface=SurfaceOptions.from_keywords(keywords),
             output=LayerOptions.from_keywords(keywords),
             machine=MachineOptions.from_keywords(keywords),
+            points=keywords.get("points"),
         )
 
     def sky_parameters(self) -> dict[str, Any]:

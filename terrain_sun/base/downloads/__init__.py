@@ -1,0 +1,1 @@
+"""Downloads from the public services that a user names: asked for politely, and cached."""
