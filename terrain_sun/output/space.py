@@ -13,6 +13,8 @@ from terrain_sun.output.source import MapSource
 
 _BYTES_PER_VALUE = 3.8  # compressed, with overviews, in mountains; smooth ground needs less
 _DAYLIGHT_SHARE = 0.55  # about half the hours are night, and cost nothing
+# A block of nodata is small but not free, and each tile's piece takes a page of the disk.
+_VOID_SHARE = 0.002
 _WORTH_SAYING = 5e8  # bytes
 
 
@@ -23,9 +25,10 @@ def _expected_size(file: File, cells: int) -> float:
 
 def check_space(source: MapSource, files: list[File], folder: Folder, tell: Listener) -> None:
     """State the size of a large run, and refuse one that will not fit."""
-    sizes = [_expected_size(file, source.grid.height * source.grid.width) for file in files]
+    cells = source.grid.height * source.grid.width
+    sizes = [_expected_size(file, cells) for file in files]
     if sum(sizes) > _WORTH_SAYING:
-        share = source.valid_share()
+        share = max(source.valid_share(), _VOID_SHARE)
         sizes = [size * share for size in sizes]
         tell(Progress(f"Expecting to write about {size_text(sum(sizes))}."))
     # Files that share their pieces lie beside those until the last of them is joined.

@@ -163,8 +163,9 @@ def _portions(missing: MissingPieces) -> Iterator[MissingPieces]:
 
 def _produce(writer: _Writer, options: FileOptions, began: float) -> dict[str, Any]:
     """Make every file in the hidden folder, and return what run.json will hold."""
-    source, missing = writer.source, writer.missing()
-    check_space(source, writer.files, writer.folder, writer.tell)
+    source = writer.source
+    check_space(source, writer.files, writer.folder, writer.tell)  # before its tiles are listed
+    missing = writer.missing()
     writer.runner.check_shared([*source.inputs, writer.folder.work])
     prepared = time.perf_counter()
     writer.compute(missing)
