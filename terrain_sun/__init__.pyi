@@ -390,7 +390,7 @@ def insolation(
     >>> maps = ts.insolation("data/jacksboro.tif", period="monthly", sky="esra")
     >>> december = maps.radiation.sel(time="2022-12")
     >>> round(float(december.mean())), december.units
-    (99, 'kWh/m2')
+    (93, 'kWh/m2')
     """
 
 def run(
@@ -639,7 +639,7 @@ def run(
     >>> import terrain_sun as ts
     >>> record = ts.run("data/jacksboro.tif", "maps")
     >>> [(entry["files"], round(entry["mean"])) for entry in record["maps"]]
-    [(['radiation_annual.tif'], 2860), (['radiation_monthly.tif'], 238)]
+    [(['radiation_annual.tif'], 2911), (['radiation_monthly.tif'], 243)]
     """
 
 def write(

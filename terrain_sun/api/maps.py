@@ -15,6 +15,7 @@ from terrain_sun.options.checks import choice
 from terrain_sun.options.output import FileOptions
 from terrain_sun.options.run import RunOptions
 from terrain_sun.options.time import PERIODS, Period
+from terrain_sun.output.folder import defaults_of_stored_run
 from terrain_sun.output.source import source_of_run
 from terrain_sun.output.stream import write_maps
 
@@ -49,7 +50,7 @@ def insolation(dem: Raster, period: Period = "annual", **options: object) -> xr.
     >>> maps = ts.insolation("data/jacksboro.tif", period="monthly", sky="esra")
     >>> december = maps.radiation.sel(time="2022-12")
     >>> round(float(december.mean())), december.units
-    (99, 'kWh/m2')
+    (93, 'kWh/m2')
     """
     from terrain_sun.output.lazy import lazy_maps
 
@@ -87,11 +88,14 @@ def run(
     >>> import terrain_sun as ts
     >>> record = ts.run("data/jacksboro.tif", "maps")
     >>> [(entry["files"], round(entry["mean"])) for entry in record["maps"]]
-    [(['radiation_annual.tif'], 2860), (['radiation_monthly.tif'], 238)]
+    [(['radiation_annual.tif'], 2911), (['radiation_monthly.tif'], 243)]
     """
     began = time.perf_counter()
     keywords = known_keywords(run, options)
-    files, checked = FileOptions.from_keywords(keywords), RunOptions.from_keywords(keywords)
+    files = FileOptions.from_keywords(keywords)
+    if files.resume:
+        keywords = defaults_of_stored_run(Path(output)) | keywords
+    checked = RunOptions.from_keywords(keywords)
     with reporting_to(progress) as tell:
         prepared = prepare(dem, checked)
         warn_of_edges(prepared)

@@ -87,7 +87,7 @@ class Grid:
 
     def cut(self, window: Window) -> Grid:
         shift = Affine.translation(window.left, window.top)
-        return Grid(self.crs, self.transform * shift, *window.shape)
+        return Grid(self.crs, self.transform @ shift, *window.shape)
 
     def xy(self, rows: ArrayLike, cols: ArrayLike) -> tuple[np.ndarray, np.ndarray]:
         """Map coordinates of cell centres; indices may be fractional, and they broadcast."""

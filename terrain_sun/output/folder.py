@@ -23,7 +23,9 @@ SIDECARS = (".aux.xml", ".ovr")  # what GIS programs leave beside a raster and t
 
 def write_json(path: Path, content: Any) -> None:
     draft = path.with_name(path.name + ".draft")
-    draft.write_text(json.dumps(content, indent=1, ensure_ascii=False) + "\n", encoding="utf-8")
+    draft.write_text(
+        json.dumps(content, indent=1, ensure_ascii=False) + "\n", "utf-8", "backslashreplace"
+    )
     draft.replace(path)
 
 
@@ -171,7 +173,8 @@ class Folder:
         if change is not None:
             raise OptionError(
                 f"Cannot resume {self.path}, as {change}: "
-                "repeat the first call, or start again with `overwrite=True` and no `resume`."
+                "give the options that it was begun with, "
+                "or start again with `overwrite=True` and no `resume`."
             )
         if OWN_SKY in now and OWN_SKY not in (before or {}):
             warn(
@@ -224,9 +227,16 @@ class Folder:
 
 def spare_inputs(folder: Path, names: Iterable[str], inputs: Iterable[Any]) -> None:
     """Refuse to write over a file that is being read, even with ``overwrite``."""
-    given = {Path(one).resolve() for one in inputs if isinstance(one, str | os.PathLike)}
+    read = {Path(one).resolve() for one in inputs if isinstance(one, str | os.PathLike)}
     for name in names:
-        if (folder / name).resolve() in given:
+        try:
+            target = (folder / name).resolve()
+        except UnicodeEncodeError:
+            raise OutputError(
+                f"This system's locale cannot spell {str(folder / name)!a}: "
+                "start Python with PYTHONUTF8=1."
+            ) from None
+        if target in read:
             raise OutputError(f"{folder / name} is an input: choose another folder with `output`.")
 
 

@@ -66,7 +66,7 @@ class ShadowMaps:
         instant, terrain = self.instant, self.instant.terrain
         rasters = [terrain.dem, terrain.canopy, terrain.context]
         return tokenize(
-            [raster.fingerprint() if raster else None for raster in rasters],
+            [raster.token() if raster else None for raster in rasters],
             self.area.describe() if self.area else None,
             self.describe(),
             instant.sun.record(),

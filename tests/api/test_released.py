@@ -32,7 +32,7 @@ def test_names_and_members(release):
         assert "." in name or name in ts.__all__
     for name, members in release["members"].items():
         kind = find(name)
-        assert set(members.split()) <= {*dir(kind), *kind.__annotations__}, name
+        assert set(members.split()) <= {*dir(kind), *inspect.signature(kind).parameters}, name
 
 
 def test_arguments_keep_their_names_and_places(release):

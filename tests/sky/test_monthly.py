@@ -47,3 +47,13 @@ def test_any_clearness_gives_light_that_could_be(sun, latitude):
         beams.append(dni.sum())
     assert beams[0] == 0
     assert (np.diff(beams) >= -1e-9).all()
+
+
+def test_a_run_begun_under_the_former_default_keeps_it(tmp_path):
+    ground = placed(np.zeros((3, 3)))
+    options = {"clearness": 0.4, "surface": "fixed", "tilt": 35}
+    first = ts.run(ground, tmp_path / "former", split="collares-pereira-rabl", **options)
+    assert ts.run(ground, tmp_path / "former", resume=True, **options) == first
+    ts.run(ground, tmp_path / "named", split="page", **options)
+    with pytest.raises(ts.OptionError, match="`split` was page and is now bendt"):
+        ts.run(ground, tmp_path / "named", resume=True, **options)
