@@ -16,11 +16,12 @@ _PERIODS = {"s|sec": 1.0, "min": 60.0, "h|hr|hour": 3600.0, "d|day|tag": DAY, "m
 _MULTIPLE = re.compile(r"(?<![\w.,/^-])(0[.,]0*1|10+|1/10+)(?: ?\*| of an?)? ?$")
 # "W/m2 x 10" may mean that the numbers were multiplied by ten, or that they must be.
 _UNCLEAR_FACTOR = re.compile(r"(?<![a-z])[x\u00d7] ?[01]|\d ?[x\u00d7](?![a-z])|[2²] ?[*/] ?10")
-_OF_SOMETHING_ELSE = r"[muµ]?v(olts?)?|k?lu?x|[muµ]?mol|btu|counts?|percent|oktas?"
-# A bracket after a column's name may as well hold a remark, such as "(roof)" or "(CMP11)".
+_OF_SOMETHING_ELSE = r"[muµ]?v(olts?)?|k?lu?x|[muµ]?mol|btu|counts?|percent|oktas?|[muµ]a"
+_STATISTIC = re.compile(r"avg|average|mean|smp|tot|total|sum|units?|\W*", re.IGNORECASE)
+# A round bracket after a column's name may as well hold a remark, such as "(roof)" or "(CMP11)".
 _UNIT_LIKE = re.compile(
     rf"/ ?(c?m|ft|s|h|d|day)(?![a-z])|[%^²]|m ?-[12]|(?<![a-z])({_OF_SOMETHING_ELSE})(?![a-wyz])"
-    r"|^([km]?(wh?|j)|watts?|joules?|k?cal|ma|hours|hrs)$",
+    r"|^([km]?(wh?|j)|watts?|joules?|k?cal|[muµ]e|fc|raw|suns?|hours|hrs)$",
     re.IGNORECASE,
 )
 
@@ -68,7 +69,8 @@ def column_unit(table: AnyTable, column: str, component: str) -> ColumnUnit:
                 raise _unknown(table, column, text, component)
             return unit
     for text in beside_name:
-        if _UNIT_LIKE.search(text):
+        in_place_of_unit = text not in column or f"[{text}]" in column  # or in the row of units
+        if _UNIT_LIKE.search(text) or (in_place_of_unit and not _STATISTIC.fullmatch(text)):
             raise _unknown(table, column, text, component)
     ending = re.search(rf"[\s_]({_OF_SOMETHING_ELSE}|\w+/\S*\d)$", column, re.IGNORECASE)
     if ending:

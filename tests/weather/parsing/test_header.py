@@ -86,3 +86,10 @@ def test_an_unknown_unit_is_refused_unless_the_user_names_it(tmp_path, unit):
     assert repr(unit) in str(error.value)
     record = read(tmp_path, column, ghi_column=column, station_units="W/m2")
     np.testing.assert_allclose(record.values["ghi"], HOURS)
+
+
+@pytest.mark.parametrize("header_rows", ["time,GHI [furlongs]\n", "time,GHI\nTS,furlongs\n,Avg\n"])
+def test_any_word_in_the_place_of_a_unit_is_one(tmp_path, header_rows):
+    (tmp_path / "log.csv").write_text(header_rows + HOURS.to_csv(header=False))
+    with pytest.raises(ts.InputError, match="'furlongs', which is no known unit"):
+        read_station(tmp_path / "log.csv", StationOptions(), **WEEK_PLACE)

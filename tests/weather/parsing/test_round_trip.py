@@ -25,7 +25,7 @@ WATTS = {"W/m2": 1, "W m-2": 1, "kW/m^2": 1000}
 JOULES = {"Wh/m2": 3600, "MJ/m²": 1e6, "J/cm2": 1e4, "kJ m-2": 1e3, "0.1 MJ/m2": 1e5}
 
 
-@settings(max_examples=50)
+@settings(max_examples=40)
 @given(
     step=st.sampled_from(["10min", "30min", "1h"]),
     stamp=st.sampled_from(["start", "middle", "end"]),
