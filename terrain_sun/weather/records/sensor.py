@@ -7,7 +7,6 @@ are held against a clear sky, against the record's other years, and against othe
 from __future__ import annotations
 
 from collections.abc import Collection, Sequence
-from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -24,19 +23,9 @@ _BRIGHT_DAY = 200.0  # W/m2 above the atmosphere, as a day's mean
 # the cloudier a climate, the higher one must look to find a clear hour at all.
 _CLEAREST, _FOR_COMPARING, _VERY_CLEAREST = 0.9, 0.95, 0.98
 _TOO_LOW = 0.78  # of the clear sky
-# Within these clearnesses a sensor passes at any altitude, which spares most runs pvlib's import.
-_NEVER_TOO_LOW, _NEVER_TOO_HIGH = 0.68, 0.82
 _MOST_DIFFERENT = 1.13  # between years, or between stations
 _A_WEEK, _A_SEASON, _A_SUMMER = 6, 60, 120  # days with a high sun
 _REMEDY = "check the sensor's calibration, and correct or leave out those readings."
-
-
-@lru_cache(maxsize=256)
-def _altitude(latitude: float, longitude: float) -> float:
-    """Of the land around a place [m]."""
-    from pvlib.location import lookup_altitude
-
-    return max(float(lookup_altitude(latitude, longitude)), 0)
 
 
 class SunnyHours(NamedTuple):
@@ -46,16 +35,12 @@ class SunnyHours(NamedTuple):
     ----------
     middle : UTC seconds since 1970.
     clearness : the reading over the extraterrestrial.
-    position : latitude and longitude [degrees].
+    altitude : of the land around the station [m].
     """
 
     middle: np.ndarray
     clearness: np.ndarray
-    position: tuple[float, float]
-
-    @property
-    def altitude(self) -> float:
-        return _altitude(*self.position)
+    altitude: float
 
     @property
     def clear_sky(self) -> float:
@@ -75,7 +60,7 @@ class SunnyHours(NamedTuple):
         return len(np.unique(self.dates))
 
     def only(self, which: np.ndarray) -> SunnyHours:
-        return SunnyHours(self.middle[which], self.clearness[which], self.position)
+        return SunnyHours(self.middle[which], self.clearness[which], self.altitude)
 
     def clearest(self, quantile: float = _CLEAREST) -> float:
         """As a share of the clear sky."""
@@ -84,6 +69,8 @@ class SunnyHours(NamedTuple):
 
 def sunny_hours(record: Record, sun: Daylight) -> SunnyHours:
     """There are none if the rows are made from months."""
+    from pvlib.location import lookup_altitude
+
     start, end, ghi = record.start, record.end, record.values["ghi"]
     clock_error = record.clock_error
     if isinstance(clock_error, np.ndarray):  # only some months are off, so the others can tell
@@ -101,8 +88,8 @@ def sunny_hours(record: Record, sun: Daylight) -> SunnyHours:
         highest = above[measured].max(initial=0)
         high = above > np.clip(0.7 * highest, _LOWEST_HIGH_SUN, _HIGH_SUN)
     used = measured & high & (not record.monthly)
-    position = record.latitude, record.longitude
-    return SunnyHours(((start + end) / 2)[used], ghi[used] / above[used], position)
+    altitude = max(float(lookup_altitude(record.latitude, record.longitude)), 0)
+    return SunnyHours(((start + end) / 2)[used], ghi[used] / above[used], altitude)
 
 
 def _highest_sound(hours: SunnyHours, daily: bool) -> float:
@@ -135,24 +122,21 @@ def check_sensor(
     by_year = {int(year): hours.only(years == year) for year in np.unique(years)}
     high, low, sound = [], [], {}
     for year, own in by_year.items():
-        bright, brightest = np.quantile(own.clearness, [_CLEAREST, _VERY_CLEAREST])
-        may_be_high = own.day_count >= _A_WEEK and bright > _NEVER_TOO_HIGH
-        may_be_low = own.day_count >= _A_SUMMER and brightest < _NEVER_TOO_LOW
-        if may_be_high and own.clearest() > _highest_sound(own, record.step >= DAILY):
+        if own.day_count >= _A_WEEK and own.clearest() > _highest_sound(own, record.step >= DAILY):
             high.append(year)
-        elif may_be_low and own.clearest(_VERY_CLEAREST) < _TOO_LOW:
+        elif own.day_count >= _A_SUMMER and own.clearest(_VERY_CLEAREST) < _TOO_LOW:
             low.append(year)
         elif own.day_count >= _A_SUMMER:
-            sound[year] = float(np.quantile(own.clearness, _FOR_COMPARING))
+            sound[year] = own.clearest(_FOR_COMPARING)
     usual = float(np.median(list(sound.values()))) if sound else 1.0
-    brighter = [year for year, clear in sound.items() if clear / usual > _MOST_DIFFERENT]
-    dimmer = [year for year, clear in sound.items() if usual / clear > _MOST_DIFFERENT]
+    brighter = [year for year, share in sound.items() if share / usual > _MOST_DIFFERENT]
+    dimmer = [year for year, share in sound.items() if usual / share > _MOST_DIFFERENT]
 
     findings = []
     periods = "days" if record.step >= DAILY else "hours"
     for odd, quantile, reference, than in (
-        (high, _CLEAREST, None, "a clear sky"),
-        (low, _VERY_CLEAREST, None, "a clear sky"),
+        (high, _CLEAREST, 1.0, "a clear sky"),
+        (low, _VERY_CLEAREST, 1.0, "a clear sky"),
         (brighter, _FOR_COMPARING, usual, "those of its usual year"),
         (dimmer, _FOR_COMPARING, usual, "those of its usual year"),
     ):
@@ -161,7 +145,7 @@ def check_sensor(
             continue
         own = hours.only(np.isin(years, odd))
         when = "" if record.typical else f" of {_year_list(odd)}"
-        share = float(np.quantile(own.clearness, quantile)) / (reference or own.clear_sky)
+        share = own.clearest(quantile) / reference
         message = f"The clearest {periods}{when} read {_beside(share)} {than}"
         impossible = float(np.mean(own.clearness > 1))
         if impossible >= 0.01:
