@@ -231,6 +231,7 @@ def insolation(
     ----------
     dem : Raster
         A raster that GDAL reads, a list or a folder of tiles, or a georeferenced DataArray.
+        ``"copernicus"`` downloads one for the `area`.
     period : {'annual', 'monthly', 'daily', 'hourly', 'total'}, default 'annual'
         What each map sums over.
     crs : CrsLike, optional
@@ -470,6 +471,7 @@ def run(
     ----------
     dem : Raster
         A raster that GDAL reads, a list or a folder of tiles, or a georeferenced DataArray.
+        ``"copernicus"`` downloads one for the `area`.
     output : FilePath
         The folder for the results.
     progress : callable, optional
@@ -716,6 +718,7 @@ def shadow(
     ----------
     dem : Raster
         A raster that GDAL reads, a list or a folder of tiles, or a georeferenced DataArray.
+        ``"copernicus"`` downloads one for the `area`.
     when : Instant
         A datetime or ISO text. Without an offset it is read on the clock `tz`.
     crs : CrsLike, optional
@@ -818,6 +821,7 @@ def write_shadow(
     ----------
     dem : Raster
         A raster that GDAL reads, a list or a folder of tiles, or a georeferenced DataArray.
+        ``"copernicus"`` downloads one for the `area`.
     when : Instant
         A datetime or ISO text. Without an offset it is read on the clock `tz`.
     output : FilePath
@@ -965,6 +969,7 @@ def at_points(
     ----------
     dem : Raster
         A raster that GDAL reads, a list or a folder of tiles, or a georeferenced DataArray.
+        ``"copernicus"`` downloads one round the points.
     points : Places
         A CSV or GeoJSON file, a (lon, lat) pair in degrees, a list of pairs, a dict from names to
         pairs, or a DataFrame. A point outside the DEM or on nodata is left out with a warning.
@@ -1210,6 +1215,7 @@ def horizon(
     ----------
     dem : Raster
         A raster that GDAL reads, a list or a folder of tiles, or a georeferenced DataArray.
+        ``"copernicus"`` downloads one round the points.
     points : Places
         As for ``at_points``.
     id_column : str, optional
@@ -1451,6 +1457,7 @@ def sun_times(
     ----------
     dem : Raster
         A raster that GDAL reads, a list or a folder of tiles, or a georeferenced DataArray.
+        ``"copernicus"`` downloads one round the points.
     points : Places
         As for ``at_points``.
     id_column : str, optional
@@ -1697,6 +1704,7 @@ def write_points(
     ----------
     dem : Raster
         A raster that GDAL reads, a list or a folder of tiles, or a georeferenced DataArray.
+        ``"copernicus"`` downloads one round the points.
     points : Places
         As for ``at_points``.
     output : FilePath

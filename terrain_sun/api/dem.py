@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 
 from terrain_sun.api.keywords import known_keywords, takes_options
 from terrain_sun.api.types import Polygons, Raster
-from terrain_sun.base.downloads.service import COPERNICUS, credit_line, is_named, refuse_addresses
+from terrain_sun.base.downloads.service import COPERNICUS, acknowledged, is_named, refuse_addresses
 from terrain_sun.base.errors import OptionError
 from terrain_sun.dem.lazy import lazy_heights
 from terrain_sun.dem.source import open_source
@@ -55,5 +55,5 @@ def open_dem(dem: Raster, *, area: Polygons | None = None, **options: object) ->
 
     source, _, credits = opening.open_dem(box.box_of_area(area), inputs, download.NEAR, far=False)
     heights = lazy_heights(source)
-    heights.attrs["acknowledgement"] = " ".join(map(credit_line, credits))
+    heights.attrs |= acknowledged(credits)
     return heights

@@ -9,6 +9,8 @@ from typing import TYPE_CHECKING, cast
 from terrain_sun.api.keywords import known_keywords, reporting_to, takes_options
 from terrain_sun.api.records import RunRecord
 from terrain_sun.api.types import FilePath, OnProgress, Raster
+from terrain_sun.base.downloads.progress import downloads_told_to
+from terrain_sun.base.downloads.service import acknowledged
 from terrain_sun.base.errors import OptionError
 from terrain_sun.engine.prepare import prepare, warn_of_edges
 from terrain_sun.options.checks import choice
@@ -34,6 +36,7 @@ def insolation(dem: Raster, period: Period = "annual", **options: object) -> xr.
     ----------
     dem : Raster
         A raster that GDAL reads, a list or a folder of tiles, or a georeferenced DataArray.
+        ``"copernicus"`` downloads one for the `area`.
     period : {'annual', 'monthly', 'daily', 'hourly', 'total'}, default 'annual'
         What each map sums over.
     **options
@@ -58,7 +61,9 @@ def insolation(dem: Raster, period: Period = "annual", **options: object) -> xr.
     keywords["periods"] = choice(period, "period", PERIODS)
     prepared = prepare(dem, RunOptions.from_keywords(keywords))
     warn_of_edges(prepared)
-    return lazy_maps(prepared)
+    maps = lazy_maps(prepared)
+    maps.attrs |= acknowledged(prepared.record.get("downloads", []))
+    return maps
 
 
 @takes_options
@@ -71,6 +76,7 @@ def run(
     ----------
     dem : Raster
         A raster that GDAL reads, a list or a folder of tiles, or a georeferenced DataArray.
+        ``"copernicus"`` downloads one for the `area`.
     output : FilePath
         The folder for the results.
     progress : callable, optional
@@ -96,7 +102,7 @@ def run(
     if files.resume:
         keywords = defaults_of_stored_run(Path(output)) | keywords
     checked = RunOptions.from_keywords(keywords)
-    with reporting_to(progress) as tell:
+    with reporting_to(progress) as tell, downloads_told_to(tell):
         prepared = prepare(dem, checked)
         warn_of_edges(prepared)
         record = write_maps(source_of_run(prepared), Path(output), files, tell, began)

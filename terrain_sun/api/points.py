@@ -55,6 +55,7 @@ def at_points(
     ----------
     dem : Raster
         A raster that GDAL reads, a list or a folder of tiles, or a georeferenced DataArray.
+        ``"copernicus"`` downloads one round the points.
     points : Places
         A CSV or GeoJSON file, a (lon, lat) pair in degrees, a list of pairs, a dict from names to
         pairs, or a DataFrame. A point outside the DEM or on nodata is left out with a warning.
@@ -92,6 +93,7 @@ def horizon(dem: Raster, points: Places, **options: object) -> xr.DataArray:
     ----------
     dem : Raster
         A raster that GDAL reads, a list or a folder of tiles, or a georeferenced DataArray.
+        ``"copernicus"`` downloads one round the points.
     points : Places
         As for ``at_points``.
     **options
@@ -124,6 +126,7 @@ def sun_times(dem: Raster, points: Places, **options: object) -> xr.Dataset:
     ----------
     dem : Raster
         A raster that GDAL reads, a list or a folder of tiles, or a georeferenced DataArray.
+        ``"copernicus"`` downloads one round the points.
     points : Places
         As for ``at_points``.
     **options
@@ -162,6 +165,7 @@ def write_points(
     ----------
     dem : Raster
         A raster that GDAL reads, a list or a folder of tiles, or a georeferenced DataArray.
+        ``"copernicus"`` downloads one round the points.
     points : Places
         As for ``at_points``.
     output : FilePath

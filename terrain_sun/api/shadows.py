@@ -10,7 +10,7 @@ from terrain_sun.api.keywords import known_keywords, reporting_to, takes_options
 from terrain_sun.api.records import ShadowRecord
 from terrain_sun.api.types import FilePath, Instant, OnProgress, Raster
 from terrain_sun.base.downloads.progress import downloads_told_to
-from terrain_sun.base.downloads.service import Credit, credit_line
+from terrain_sun.base.downloads.service import Credit, acknowledged
 from terrain_sun.base.errors import OptionError
 from terrain_sun.dem.terrain.edges import warn_of_missing_shadows
 from terrain_sun.engine import instant
@@ -68,6 +68,7 @@ def shadow(dem: Raster, when: Instant, **options: object) -> xr.DataArray:
     ----------
     dem : Raster
         A raster that GDAL reads, a list or a folder of tiles, or a georeferenced DataArray.
+        ``"copernicus"`` downloads one for the `area`.
     when : Instant
         A datetime or ISO text. Without an offset it is read on the clock `tz`.
     **options
@@ -87,8 +88,7 @@ def shadow(dem: Raster, when: Instant, **options: object) -> xr.DataArray:
     """
     maps, credits = _prepare(dem, when, known_keywords(shadow, options))
     lit = lazy_shadow(maps)
-    if credits:
-        lit.attrs["acknowledgement"] = " ".join(map(credit_line, credits))
+    lit.attrs |= acknowledged(credits)
     return lit
 
 
@@ -107,6 +107,7 @@ def write_shadow(
     ----------
     dem : Raster
         A raster that GDAL reads, a list or a folder of tiles, or a georeferenced DataArray.
+        ``"copernicus"`` downloads one for the `area`.
     when : Instant
         A datetime or ISO text. Without an offset it is read on the clock `tz`.
     output : FilePath

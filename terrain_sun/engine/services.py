@@ -95,7 +95,7 @@ def _places(
 
     dem = terrain.dem
     if points is not None:
-        own = thinned(read_positions(points, dem.grid))
+        own = thinned(read_positions(points, dem.grid), source.spacing)
         if len(own) <= source.most_places:
             return own
     window, mask = (dem.grid.window, None) if area is None else (area.window, area.mask)

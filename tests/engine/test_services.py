@@ -116,9 +116,11 @@ def test_a_context_over_the_date_line(monkeypatch):
     assert skyline.sel(azimuth=90).item() == pytest.approx(5.23, rel=0.03)  # 1964 m at 21.45 km
 
 
-def test_no_far_terrain_is_fetched_where_none_can_shade(monkeypatch):
+def test_no_far_terrain_is_fetched_where_none_can_shade(tmp_path, monkeypatch):
     with serving(WALL, "COPERNICUS", monkeypatch) as server:
-        ts.insolation("copernicus", area="9.4,46.4,9.5,46.5", no_shadows=True)
+        maps = ts.insolation("copernicus", area="9.4,46.4,9.5,46.5", no_shadows=True)
+    assert "WorldDEM-30" in maps.acknowledgement
+    assert ts.write(maps, tmp_path)["downloads"][0]["service"] == "copernicus"
     assert {request.path[-22:] for request in server.requests[1:]} == {"N46_00_E009_00_DEM.tif"}
 
 
@@ -139,9 +141,7 @@ def test_downloads_show_their_progress(tmp_path, monkeypatch):
     told = []
     with serving(WALL, "COPERNICUS", monkeypatch):
         options = {"area": "9.5,46.5,9.51,46.51", "max_distance": 60_000}
-        ts.write_shadow(
-            "copernicus", "12-21T12:00", tmp_path / "noon.tif", progress=told.append, **options
-        )
+        ts.run("copernicus", tmp_path, layers="slope", progress=told.append, **options)
     assert ts.Progress("Downloading the far terrain", 9, 9) in told
 
 

@@ -32,6 +32,11 @@ def credit_line(credit: Credit) -> str:
     return f"{credit['data']}. {credit['credit']}"
 
 
+def acknowledged(credits: list[Credit]) -> dict[str, str]:
+    """The credits as attributes of an array, under the name that ACDD gives them."""
+    return {"acknowledgement": " ".join(map(credit_line, credits))} if credits else {}
+
+
 @dataclass(frozen=True)
 class Service:
     """Times are in seconds.
@@ -89,6 +94,8 @@ def is_named(value: Any, name: str) -> bool:
         return not path.exists()
     # `weather="pvgis"` with the output folder pvgis must still mean the service a second time.
     shown = {entry.name for entry in path.iterdir() if not entry.name.startswith(".")}
+    if name == "pvgis" and Path("points.json").exists():
+        return True  # it is the folder of horizons that `points` wrote here
     return not shown or bool(shown & {"run.json", "points.json", "zones.json"})
 
 

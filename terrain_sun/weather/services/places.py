@@ -28,11 +28,12 @@ def rounded(positions: Iterable[tuple[float, float]]) -> list[Place]:
     return list(dict.fromkeys(places))
 
 
-def thinned(positions: Iterable[tuple[float, float]]) -> list[Place]:
-    """One place for all the points in a square of 0.05 degrees, the finest cell of any service."""
+def thinned(positions: Iterable[tuple[float, float]], spacing: float) -> list[Place]:
+    """One place for all the points in a square of a quarter of ``spacing`` [m]."""
+    side = spacing / 4 / 100_000  # roughly in degrees
     squares: dict[tuple[int, int], Place] = {}
     for place in sorted(rounded(positions)):
-        squares.setdefault((round(place.longitude * 20), round(place.latitude * 20)), place)
+        squares.setdefault((round(place.longitude / side), round(place.latitude / side)), place)
     return list(squares.values())
 
 

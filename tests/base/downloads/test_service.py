@@ -46,6 +46,15 @@ def test_a_file_or_a_folder_of_inputs_wins_over_the_service(tmp_path, monkeypatc
     assert is_named("copernicus", "copernicus")
 
 
+def test_the_horizons_that_points_wrote_are_no_weather(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    Path("pvgis").mkdir()
+    Path("pvgis/farm.txt").touch()
+    assert not is_named("pvgis", "pvgis")
+    Path("points.json").touch()
+    assert is_named("pvgis", "pvgis")
+
+
 def test_offline_refuses_what_gdal_would_fetch():
     address = f"{SERVICE.url}/dem.tif"
     for dem in (address, [f"/vsicurl/{address}"]):
