@@ -13,7 +13,7 @@ from terrain_sun import formulas
 from terrain_sun._version import __version__
 from terrain_sun.analysis.station.climate import StationAnalysis
 from terrain_sun.api.points import to_table
-from terrain_sun.api.records import MapRecord, PointsRecord, RunRecord, ShadowRecord
+from terrain_sun.api.records import MapRecord, PointsRecord, RunRecord, ShadowRecord, ZonesRecord
 from terrain_sun.api.types import (
     CrsLike,
     CustomSky,
@@ -62,6 +62,7 @@ from terrain_sun.options.weather import (
     Stamp,
     StationUnits,
 )
+from terrain_sun.options.zones import ZoneMean
 from terrain_sun.sky.interface import Conditions, Sky
 
 __all__ = [
@@ -80,11 +81,13 @@ __all__ = [
     "StationAnalysis",
     "TerrainSunError",
     "TerrainSunWarning",
+    "ZonesRecord",
     "__version__",
     "analyse_station",
     "at_points",
     "formulas",
     "horizon",
+    "in_zones",
     "insolation",
     "open_dem",
     "options_of",
@@ -97,6 +100,7 @@ __all__ = [
     "write",
     "write_points",
     "write_shadow",
+    "write_zones",
 ]
 
 def open_dem(
@@ -175,6 +179,7 @@ def insolation(
     start: str | date | None = None,
     end: str | date | None = None,
     year: int | None = None,
+    year_start: str | date | None = None,
     tz: str | tzinfo | None = None,
     sun_model: SunModel = "spa",
     solar_constant: float = 1367.0,
@@ -267,6 +272,9 @@ def insolation(
         The last day, which is included.
     year : int, optional
         A real year. Default: a mean year of 365 days, dated 2022.
+    year_start : str or date, optional
+        The first day of each year, such as 10-01 for water years. `year` then names the year in
+        which one begins. Default: 01-01.
     tz : str or tzinfo, optional
         The clock: Europe/Athens, +05:30, UTC or solar. Default: the whole-hour UTC offset nearest
         the place.
@@ -368,8 +376,8 @@ def insolation(
         Choices: 'radiation', 'beam', 'diffuse', 'reflected', 'sun_hours', 'flat_ratio',
         'equator_ratio', 'best_tilt', 'slope', 'aspect', 'sky_view'.
     units : Units, default 'kWh/m2'
-        The unit of radiation: a sum over each period, or with W/m2 its mean. Choices: 'kWh/m2',
-        'Wh/m2', 'MJ/m2', 'W/m2'.
+        The unit of radiation: a sum over each period, or with W/m2 its mean. mol/m2 counts the
+        photons that plants can use. Choices: 'kWh/m2', 'Wh/m2', 'MJ/m2', 'W/m2', 'mol/m2'.
     workers : int, optional
         The number of threads. Default: all cores.
     memory : float or str, optional
@@ -415,6 +423,7 @@ def run(
     start: str | date | None = None,
     end: str | date | None = None,
     year: int | None = None,
+    year_start: str | date | None = None,
     tz: str | tzinfo | None = None,
     sun_model: SunModel = "spa",
     solar_constant: float = 1367.0,
@@ -512,6 +521,9 @@ def run(
         The last day, which is included.
     year : int, optional
         A real year. Default: a mean year of 365 days, dated 2022.
+    year_start : str or date, optional
+        The first day of each year, such as 10-01 for water years. `year` then names the year in
+        which one begins. Default: 01-01.
     tz : str or tzinfo, optional
         The clock: Europe/Athens, +05:30, UTC or solar. Default: the whole-hour UTC offset nearest
         the place.
@@ -613,8 +625,8 @@ def run(
         Choices: 'radiation', 'beam', 'diffuse', 'reflected', 'sun_hours', 'flat_ratio',
         'equator_ratio', 'best_tilt', 'slope', 'aspect', 'sky_view'.
     units : Units, default 'kWh/m2'
-        The unit of radiation: a sum over each period, or with W/m2 its mean. Choices: 'kWh/m2',
-        'Wh/m2', 'MJ/m2', 'W/m2'.
+        The unit of radiation: a sum over each period, or with W/m2 its mean. mol/m2 counts the
+        photons that plants can use. Choices: 'kWh/m2', 'Wh/m2', 'MJ/m2', 'W/m2', 'mol/m2'.
     workers : int, optional
         The number of threads. Default: all cores.
     memory : float or str, optional
@@ -917,6 +929,7 @@ def at_points(
     start: str | date | None = None,
     end: str | date | None = None,
     year: int | None = None,
+    year_start: str | date | None = None,
     tz: str | tzinfo | None = None,
     sun_model: SunModel = "spa",
     solar_constant: float = 1367.0,
@@ -1015,6 +1028,9 @@ def at_points(
         The last day, which is included.
     year : int, optional
         A real year. Default: a mean year of 365 days, dated 2022.
+    year_start : str or date, optional
+        The first day of each year, such as 10-01 for water years. `year` then names the year in
+        which one begins. Default: 01-01.
     tz : str or tzinfo, optional
         The clock: Europe/Athens, +05:30, UTC or solar. Default: the whole-hour UTC offset nearest
         the place.
@@ -1116,8 +1132,8 @@ def at_points(
         Choices: 'radiation', 'beam', 'diffuse', 'reflected', 'sun_hours', 'flat_ratio',
         'equator_ratio', 'best_tilt', 'slope', 'aspect', 'sky_view'.
     units : Units, default 'kWh/m2'
-        The unit of radiation: a sum over each period, or with W/m2 its mean. Choices: 'kWh/m2',
-        'Wh/m2', 'MJ/m2', 'W/m2'.
+        The unit of radiation: a sum over each period, or with W/m2 its mean. mol/m2 counts the
+        photons that plants can use. Choices: 'kWh/m2', 'Wh/m2', 'MJ/m2', 'W/m2', 'mol/m2'.
     workers : int, optional
         The number of threads. Default: all cores.
     memory : float or str, optional
@@ -1160,6 +1176,7 @@ def horizon(
     start: str | date | None = None,
     end: str | date | None = None,
     year: int | None = None,
+    year_start: str | date | None = None,
     tz: str | tzinfo | None = None,
     sun_model: SunModel = "spa",
     solar_constant: float = 1367.0,
@@ -1257,6 +1274,9 @@ def horizon(
         The last day, which is included.
     year : int, optional
         A real year. Default: a mean year of 365 days, dated 2022.
+    year_start : str or date, optional
+        The first day of each year, such as 10-01 for water years. `year` then names the year in
+        which one begins. Default: 01-01.
     tz : str or tzinfo, optional
         The clock: Europe/Athens, +05:30, UTC or solar. Default: the whole-hour UTC offset nearest
         the place.
@@ -1358,8 +1378,8 @@ def horizon(
         Choices: 'radiation', 'beam', 'diffuse', 'reflected', 'sun_hours', 'flat_ratio',
         'equator_ratio', 'best_tilt', 'slope', 'aspect', 'sky_view'.
     units : Units, default 'kWh/m2'
-        The unit of radiation: a sum over each period, or with W/m2 its mean. Choices: 'kWh/m2',
-        'Wh/m2', 'MJ/m2', 'W/m2'.
+        The unit of radiation: a sum over each period, or with W/m2 its mean. mol/m2 counts the
+        photons that plants can use. Choices: 'kWh/m2', 'Wh/m2', 'MJ/m2', 'W/m2', 'mol/m2'.
     workers : int, optional
         The number of threads. Default: all cores.
     memory : float or str, optional
@@ -1402,6 +1422,7 @@ def sun_times(
     start: str | date | None = None,
     end: str | date | None = None,
     year: int | None = None,
+    year_start: str | date | None = None,
     tz: str | tzinfo | None = None,
     sun_model: SunModel = "spa",
     solar_constant: float = 1367.0,
@@ -1499,6 +1520,9 @@ def sun_times(
         The last day, which is included.
     year : int, optional
         A real year. Default: a mean year of 365 days, dated 2022.
+    year_start : str or date, optional
+        The first day of each year, such as 10-01 for water years. `year` then names the year in
+        which one begins. Default: 01-01.
     tz : str or tzinfo, optional
         The clock: Europe/Athens, +05:30, UTC or solar. Default: the whole-hour UTC offset nearest
         the place.
@@ -1600,8 +1624,8 @@ def sun_times(
         Choices: 'radiation', 'beam', 'diffuse', 'reflected', 'sun_hours', 'flat_ratio',
         'equator_ratio', 'best_tilt', 'slope', 'aspect', 'sky_view'.
     units : Units, default 'kWh/m2'
-        The unit of radiation: a sum over each period, or with W/m2 its mean. Choices: 'kWh/m2',
-        'Wh/m2', 'MJ/m2', 'W/m2'.
+        The unit of radiation: a sum over each period, or with W/m2 its mean. mol/m2 counts the
+        photons that plants can use. Choices: 'kWh/m2', 'Wh/m2', 'MJ/m2', 'W/m2', 'mol/m2'.
     workers : int, optional
         The number of threads. Default: all cores.
     memory : float or str, optional
@@ -1649,6 +1673,7 @@ def write_points(
     start: str | date | None = None,
     end: str | date | None = None,
     year: int | None = None,
+    year_start: str | date | None = None,
     tz: str | tzinfo | None = None,
     sun_model: SunModel = "spa",
     solar_constant: float = 1367.0,
@@ -1753,6 +1778,9 @@ def write_points(
         The last day, which is included.
     year : int, optional
         A real year. Default: a mean year of 365 days, dated 2022.
+    year_start : str or date, optional
+        The first day of each year, such as 10-01 for water years. `year` then names the year in
+        which one begins. Default: 01-01.
     tz : str or tzinfo, optional
         The clock: Europe/Athens, +05:30, UTC or solar. Default: the whole-hour UTC offset nearest
         the place.
@@ -1854,8 +1882,8 @@ def write_points(
         Choices: 'radiation', 'beam', 'diffuse', 'reflected', 'sun_hours', 'flat_ratio',
         'equator_ratio', 'best_tilt', 'slope', 'aspect', 'sky_view'.
     units : Units, default 'kWh/m2'
-        The unit of radiation: a sum over each period, or with W/m2 its mean. Choices: 'kWh/m2',
-        'Wh/m2', 'MJ/m2', 'W/m2'.
+        The unit of radiation: a sum over each period, or with W/m2 its mean. mol/m2 counts the
+        photons that plants can use. Choices: 'kWh/m2', 'Wh/m2', 'MJ/m2', 'W/m2', 'mol/m2'.
     workers : int, optional
         The number of threads. Default: all cores.
     memory : float or str, optional
@@ -1880,6 +1908,518 @@ def write_points(
     >>> record = ts.write_points("data/jacksboro.tif", "data/places.csv", "sites", charts=False)
     >>> record["points"], record["files"][:2]
     (3, ['annual.csv', 'monthly.csv'])
+    """
+
+def in_zones(
+    dem: Raster,
+    zones: Polygons,
+    period: Period = "daily",
+    *,
+    progress: OnProgress | None = None,
+    id_column: str | None = None,
+    height_bands: Numbers | None = None,
+    zone_mean: ZoneMean = "of-maps",
+    crs: CrsLike | None = None,
+    band: int | None = None,
+    variable: str | None = None,
+    nodata: Numbers | None = None,
+    z_unit: HeightUnit | None = None,
+    sea_level: float | None = None,
+    packing: Packing | None = None,
+    trust_tiles: bool = False,
+    offline: bool = False,
+    area: Polygons | Sequence[Polygons] | None = None,
+    context: Raster | None = None,
+    canopy: Raster | None = None,
+    start: str | date | None = None,
+    end: str | date | None = None,
+    year: int | None = None,
+    year_start: str | date | None = None,
+    tz: str | tzinfo | None = None,
+    sun_model: SunModel = "spa",
+    solar_constant: float = 1367.0,
+    azimuths: int = 144,
+    max_distance: float | None = None,
+    no_shadows: bool = False,
+    sky: SkyName | CustomSky | None = None,
+    albedo: Numbers | Raster | None = None,
+    diffuse_model: DiffuseModel | None = None,
+    linke: Numbers | None = None,
+    transmittance: float | None = None,
+    climate: Climate | None = None,
+    water: float | None = None,
+    dust: float | None = None,
+    haze: float | None = None,
+    weather: Weather | Sequence[Weather] | None = None,
+    lat: Numbers | None = None,
+    lon: Numbers | None = None,
+    clearness: Numbers | None = None,
+    sunshine: Numbers | None = None,
+    sunshine_units: SunshineUnits | None = None,
+    sunshine_model: SunshineModel | None = None,
+    angstrom: Numbers | None = None,
+    split: HourlySplit | MonthlySplit | None = None,
+    profile: Profile = "collares-pereira-rabl",
+    station_horizon: bool = True,
+    time_column: str | None = None,
+    ghi_column: str | None = None,
+    dhi_column: str | None = None,
+    dni_column: str | None = None,
+    station_units: StationUnits | None = None,
+    station_tz: str | None = None,
+    stamp: Stamp | None = None,
+    date_order: DateOrder | None = None,
+    encoding: str | None = None,
+    decimal: DecimalMark | None = None,
+    surface: SurfaceKind = "terrain",
+    tilt: float | None = None,
+    facing: float | CompassPoint | None = None,
+    height: float = 0.0,
+    layers: LayerName | Sequence[LayerName] | None = None,
+    units: Units = "kWh/m2",
+    workers: int | None = None,
+    memory: float | str | None = None,
+    chunk_size: int | None = None,
+) -> xr.Dataset:
+    """The series of means over some polygons, without making their maps.
+
+    Parameters
+    ----------
+    dem : Raster
+        A raster that GDAL reads, a list or a folder of tiles, or a georeferenced DataArray.
+    zones : Polygons
+        A GeoPackage, Shapefile or GeoJSON, a GeoDataFrame, shapely polygons, or a box. Zones may
+        overlap. One that has no cell with a height keeps its place, with NaN and a warning.
+    period : {'annual', 'monthly', 'daily', 'hourly', 'total'}, default 'daily'
+        What each value sums over.
+    progress : callable, optional
+        Called with a ``Progress`` as the work goes on.
+    id_column : str, optional
+        The attribute that names each zone. Default: one such as name or basin_id.
+    height_bands : Numbers, optional
+        Split each zone by the ground's height in metres: a step such as 200, or edges such as
+        1000,1500,2500.
+    zone_mean : ZoneMean, default 'of-maps'
+        The mean of the maps, weighted by true map area; or a zone's total over its sloping area, or
+        over its map area. Only the last two give that total back. Choices: 'of-maps',
+        'per-sloping-area', 'per-map-area'.
+    crs : CrsLike, optional
+        The DEM's CRS, such as EPSG:32632, if it has none or a wrong one.
+    band : int, optional
+        The band that holds the heights, counted from 1.
+    variable : str, optional
+        The NetCDF variable, GeoPackage table or XYZ column that holds the heights.
+    nodata : Numbers, optional
+        Fill values that the file does not declare, as they are stored, such as -9999,0.
+    z_unit : HeightUnit, optional
+        The unit of the stored heights. Default: the file's own, or else metres. Choices: 'm', 'ft',
+        'us-ft', 'dm', 'cm', 'mm', 'km'.
+    sea_level : float, optional
+        Lift all lower ground, such as the sea floor, to this height in metres.
+    packing : Packing, optional
+        How heights are packed into the red, green and blue of a DEM or context that is an image.
+        Choices: 'mapbox', 'terrarium'.
+    trust_tiles : bool, default False
+        Join tiles even where their heights disagree. In an overlap the first by name wins.
+    offline : bool, default False
+        Never use the network: take copernicus, pvgis and nasa-power from the cache alone.
+    area : Polygons or Sequence[Polygons], optional
+        Compute only in a box, W,S,E,N[,CRS], or in a file's polygons. All the DEM shades.
+    context : Raster, optional
+        A wider, coarser DEM in any CRS, for the far horizon, or copernicus to download one. Of
+        several, the finest.
+    canopy : Raster, optional
+        Heights of trees or buildings above the ground, which shade it. Of several, the highest.
+    start : str or date, optional
+        The first day, as 03-21 or 2024-03-21.
+    end : str or date, optional
+        The last day, which is included.
+    year : int, optional
+        A real year. Default: a mean year of 365 days, dated 2022.
+    year_start : str or date, optional
+        The first day of each year, such as 10-01 for water years. `year` then names the year in
+        which one begins. Default: 01-01.
+    tz : str or tzinfo, optional
+        The clock: Europe/Athens, +05:30, UTC or solar. Default: the whole-hour UTC offset nearest
+        the place.
+    sun_model : SunModel, default 'spa'
+        How the sun's position is worked out. Choices: 'spa', 'cosine', 'cooper', 'spencer'.
+    solar_constant : float, default 1367.0
+        Irradiance above the atmosphere at 1 AU, in W/m2.
+    azimuths : int, default 144
+        The number of directions in which horizons are found.
+    max_distance : float, optional
+        Ignore terrain further away than this many metres. Default: no limit.
+    no_shadows : bool, default False
+        Leave out cast shadows; a slope still shades itself.
+    sky : SkyName or CustomSky, optional
+        A clear-sky model. Default: potential, which has no atmosphere. Choices: 'potential',
+        'ashrae', 'barbaro', 'biga-rosa', 'brichambaut', 'campbell', 'esra', 'gates', 'hottel',
+        'ineichen', 'quadratic', 'sahsamanoglou-makrogiannis'.
+    albedo : Numbers or Raster, optional
+        The share of light that the ground reflects, from 0 to 1: one value, one for each month, or
+        a raster. Default: 0.2.
+    diffuse_model : DiffuseModel, optional
+        How diffuse light is spread over the sky. Default: isotropic. Choices: 'isotropic',
+        'hay-davies'.
+    linke : Numbers, optional
+        Linke turbidity, for esra and ineichen: one value, or one for each month. Default: a world
+        map.
+    transmittance : float, optional
+        The share of an overhead sun's beam that arrives, for campbell. Default: 0.7.
+    climate : Climate, optional
+        The climate, for hottel. Default: standard. Choices: 'standard', 'tropical',
+        'midlatitude-summer', 'subarctic-summer', 'midlatitude-winter'.
+    water : float, optional
+        Precipitable water in mm, for barbaro and gates. Default: 20.
+    dust : float, optional
+        Particles in a cm3, for barbaro. Default: 400.
+    haze : float, optional
+        The haze parameter, for gates. Default: 1.
+    weather : Weather or Sequence[Weather], optional
+        A station's record, several of them, or a table of stations.
+    lat : Numbers, optional
+        The station's latitude in degrees, one for each file, unless the files state them.
+    lon : Numbers, optional
+        The station's longitude in degrees, east positive, one for each file.
+    clearness : Numbers, optional
+        The clearness index K_T, from 0 to 1: one value, or one for each month.
+    sunshine : Numbers, optional
+        Sunshine duration in each month, in `sunshine_units`.
+    sunshine_units : SunshineUnits, optional
+        The unit of `sunshine`. Default: told from the values, where that is safe. Choices: 'h/day',
+        'h/month', 'fraction', 'percent'.
+    sunshine_model : SunshineModel, optional
+        How sunshine is turned into clearness. Default: angstrom-prescott. Choices:
+        'angstrom-prescott', 'rietveld', 'glover-mcculloch', 'tiwari', 'hay'.
+    angstrom : Numbers, optional
+        The site's own Angstrom-Prescott coefficients. Default: 0.25,0.5.
+    split : HourlySplit or MonthlySplit, optional
+        How global radiation is split into beam and diffuse, where these were not measured. For a
+        record: erbs (default), orgill-hollands, reindl or karatasou. For monthly values:
+        collares-pereira-rabl (default), liu-jordan, page or greek.
+    profile : Profile, default 'collares-pereira-rabl'
+        How a day's sum is spread over its hours. Choices: 'collares-pereira-rabl', 'liu-jordan',
+        'kaplanis'.
+    station_horizon : bool, default True
+        Take the terrain's shade out of the readings of a station inside the DEM.
+    time_column : str, optional
+        The column of stamps, or several, as in Date,Time.
+    ghi_column : str, optional
+        The column of global horizontal radiation.
+    dhi_column : str, optional
+        The column of diffuse horizontal radiation, or none.
+    dni_column : str, optional
+        The column of direct normal radiation, or none.
+    station_units : StationUnits, optional
+        The unit of the readings. Default: the header's, or else W/m2. Choices: 'W/m2', 'kW/m2',
+        'Wh/m2', 'kWh/m2', 'MJ/m2', 'kJ/m2', 'J/m2', 'J/cm2', 'cal/cm2'.
+    station_tz : str, optional
+        The clock of the stamps: a zone, an offset from UTC, UTC or solar.
+    stamp : Stamp, optional
+        Which part of its interval a stamp marks. For readings of an instant, give middle. Choices:
+        'start', 'middle', 'end'.
+    date_order : DateOrder, optional
+        The order of day, month and year in the stamps. Choices: 'dmy', 'mdy', 'ymd'.
+    encoding : str, optional
+        The encoding of a CSV file, such as cp1253, if it is misread.
+    decimal : DecimalMark, optional
+        The decimal point or comma, if it is misread.
+    surface : SurfaceKind, default 'terrain'
+        What receives the sun: the sloping ground, or a panel. Choices: 'terrain', 'horizontal',
+        'fixed', 'best-tilt', 'single-axis', 'two-axis'.
+    tilt : float, optional
+        The tilt of a fixed panel, in degrees from level.
+    facing : float or CompassPoint, optional
+        Where a fixed panel faces: degrees clockwise from true north, or a point of the compass such
+        as SE. Default: the equator.
+    height : float, default 0.0
+        The height of the surface above the ground, in metres.
+    layers : LayerName or Sequence[LayerName], optional
+        The quantities to compute. Default: radiation, and best_tilt with `surface='best-tilt'`.
+        Choices: 'radiation', 'beam', 'diffuse', 'reflected', 'sun_hours', 'flat_ratio',
+        'equator_ratio', 'best_tilt', 'slope', 'aspect', 'sky_view'.
+    units : Units, default 'kWh/m2'
+        The unit of radiation: a sum over each period, or with W/m2 its mean. mol/m2 counts the
+        photons that plants can use. Choices: 'kWh/m2', 'Wh/m2', 'MJ/m2', 'W/m2', 'mol/m2'.
+    workers : int, optional
+        The number of threads. Default: all cores.
+    memory : float or str, optional
+        The most memory to use, in bytes or as in 2GB. Default: half of what is free.
+    chunk_size : int, optional
+        Has no effect here: zones are always summed in tiles of 256 cells.
+
+    Returns
+    -------
+    xarray.Dataset
+        A variable (time, zone) for each layer, or (time, zone, height_from) with `height_bands`.
+        Radiation is in kWh/m2 a period, unless `units` says otherwise. The coordinates ``area``
+        and ``sloping_area`` [m2] are of the ``covered_share`` of each zone.
+
+    Examples
+    --------
+    >>> import terrain_sun as ts
+    >>> series = ts.in_zones("data/jacksboro.tif", "data/zones.geojson", "annual")
+    >>> round(series.radiation.sel(zone="Valley").item())
+    2995
+    """
+
+def write_zones(
+    dem: Raster,
+    zones: Polygons,
+    output: FilePath,
+    *,
+    progress: OnProgress | None = None,
+    id_column: str | None = None,
+    height_bands: Numbers | None = None,
+    zone_mean: ZoneMean = "of-maps",
+    crs: CrsLike | None = None,
+    band: int | None = None,
+    variable: str | None = None,
+    nodata: Numbers | None = None,
+    z_unit: HeightUnit | None = None,
+    sea_level: float | None = None,
+    packing: Packing | None = None,
+    trust_tiles: bool = False,
+    offline: bool = False,
+    area: Polygons | Sequence[Polygons] | None = None,
+    context: Raster | None = None,
+    canopy: Raster | None = None,
+    periods: Period | Sequence[Period] | None = None,
+    start: str | date | None = None,
+    end: str | date | None = None,
+    year: int | None = None,
+    year_start: str | date | None = None,
+    tz: str | tzinfo | None = None,
+    sun_model: SunModel = "spa",
+    solar_constant: float = 1367.0,
+    azimuths: int = 144,
+    max_distance: float | None = None,
+    no_shadows: bool = False,
+    sky: SkyName | CustomSky | None = None,
+    albedo: Numbers | Raster | None = None,
+    diffuse_model: DiffuseModel | None = None,
+    linke: Numbers | None = None,
+    transmittance: float | None = None,
+    climate: Climate | None = None,
+    water: float | None = None,
+    dust: float | None = None,
+    haze: float | None = None,
+    weather: Weather | Sequence[Weather] | None = None,
+    lat: Numbers | None = None,
+    lon: Numbers | None = None,
+    clearness: Numbers | None = None,
+    sunshine: Numbers | None = None,
+    sunshine_units: SunshineUnits | None = None,
+    sunshine_model: SunshineModel | None = None,
+    angstrom: Numbers | None = None,
+    split: HourlySplit | MonthlySplit | None = None,
+    profile: Profile = "collares-pereira-rabl",
+    station_horizon: bool = True,
+    time_column: str | None = None,
+    ghi_column: str | None = None,
+    dhi_column: str | None = None,
+    dni_column: str | None = None,
+    station_units: StationUnits | None = None,
+    station_tz: str | None = None,
+    stamp: Stamp | None = None,
+    date_order: DateOrder | None = None,
+    encoding: str | None = None,
+    decimal: DecimalMark | None = None,
+    surface: SurfaceKind = "terrain",
+    tilt: float | None = None,
+    facing: float | CompassPoint | None = None,
+    height: float = 0.0,
+    layers: LayerName | Sequence[LayerName] | None = None,
+    units: Units = "kWh/m2",
+    workers: int | None = None,
+    memory: float | str | None = None,
+    chunk_size: int | None = None,
+    overwrite: bool = False,
+) -> ZonesRecord:
+    """Write the means over some polygons, a CSV a period: the twin of ``terrain-sun zones``.
+
+    Parameters
+    ----------
+    dem : Raster
+        A raster that GDAL reads, a list or a folder of tiles, or a georeferenced DataArray.
+    zones : Polygons
+        As for ``in_zones``.
+    output : FilePath
+        The folder for the results.
+    progress : callable, optional
+        Called with a ``Progress`` as the work goes on.
+    id_column : str, optional
+        The attribute that names each zone. Default: one such as name or basin_id.
+    height_bands : Numbers, optional
+        Split each zone by the ground's height in metres: a step such as 200, or edges such as
+        1000,1500,2500.
+    zone_mean : ZoneMean, default 'of-maps'
+        The mean of the maps, weighted by true map area; or a zone's total over its sloping area, or
+        over its map area. Only the last two give that total back. Choices: 'of-maps',
+        'per-sloping-area', 'per-map-area'.
+    crs : CrsLike, optional
+        The DEM's CRS, such as EPSG:32632, if it has none or a wrong one.
+    band : int, optional
+        The band that holds the heights, counted from 1.
+    variable : str, optional
+        The NetCDF variable, GeoPackage table or XYZ column that holds the heights.
+    nodata : Numbers, optional
+        Fill values that the file does not declare, as they are stored, such as -9999,0.
+    z_unit : HeightUnit, optional
+        The unit of the stored heights. Default: the file's own, or else metres. Choices: 'm', 'ft',
+        'us-ft', 'dm', 'cm', 'mm', 'km'.
+    sea_level : float, optional
+        Lift all lower ground, such as the sea floor, to this height in metres.
+    packing : Packing, optional
+        How heights are packed into the red, green and blue of a DEM or context that is an image.
+        Choices: 'mapbox', 'terrarium'.
+    trust_tiles : bool, default False
+        Join tiles even where their heights disagree. In an overlap the first by name wins.
+    offline : bool, default False
+        Never use the network: take copernicus, pvgis and nasa-power from the cache alone.
+    area : Polygons or Sequence[Polygons], optional
+        Compute only in a box, W,S,E,N[,CRS], or in a file's polygons. All the DEM shades.
+    context : Raster, optional
+        A wider, coarser DEM in any CRS, for the far horizon, or copernicus to download one. Of
+        several, the finest.
+    canopy : Raster, optional
+        Heights of trees or buildings above the ground, which shade it. Of several, the highest.
+    periods : Period or Sequence[Period], optional
+        The periods to sum over. Default: from annual to daily. Choices: 'annual', 'monthly',
+        'daily', 'hourly', 'total'.
+    start : str or date, optional
+        The first day, as 03-21 or 2024-03-21.
+    end : str or date, optional
+        The last day, which is included.
+    year : int, optional
+        A real year. Default: a mean year of 365 days, dated 2022.
+    year_start : str or date, optional
+        The first day of each year, such as 10-01 for water years. `year` then names the year in
+        which one begins. Default: 01-01.
+    tz : str or tzinfo, optional
+        The clock: Europe/Athens, +05:30, UTC or solar. Default: the whole-hour UTC offset nearest
+        the place.
+    sun_model : SunModel, default 'spa'
+        How the sun's position is worked out. Choices: 'spa', 'cosine', 'cooper', 'spencer'.
+    solar_constant : float, default 1367.0
+        Irradiance above the atmosphere at 1 AU, in W/m2.
+    azimuths : int, default 144
+        The number of directions in which horizons are found.
+    max_distance : float, optional
+        Ignore terrain further away than this many metres. Default: no limit.
+    no_shadows : bool, default False
+        Leave out cast shadows; a slope still shades itself.
+    sky : SkyName or CustomSky, optional
+        A clear-sky model. Default: potential, which has no atmosphere. Choices: 'potential',
+        'ashrae', 'barbaro', 'biga-rosa', 'brichambaut', 'campbell', 'esra', 'gates', 'hottel',
+        'ineichen', 'quadratic', 'sahsamanoglou-makrogiannis'.
+    albedo : Numbers or Raster, optional
+        The share of light that the ground reflects, from 0 to 1: one value, one for each month, or
+        a raster. Default: 0.2.
+    diffuse_model : DiffuseModel, optional
+        How diffuse light is spread over the sky. Default: isotropic. Choices: 'isotropic',
+        'hay-davies'.
+    linke : Numbers, optional
+        Linke turbidity, for esra and ineichen: one value, or one for each month. Default: a world
+        map.
+    transmittance : float, optional
+        The share of an overhead sun's beam that arrives, for campbell. Default: 0.7.
+    climate : Climate, optional
+        The climate, for hottel. Default: standard. Choices: 'standard', 'tropical',
+        'midlatitude-summer', 'subarctic-summer', 'midlatitude-winter'.
+    water : float, optional
+        Precipitable water in mm, for barbaro and gates. Default: 20.
+    dust : float, optional
+        Particles in a cm3, for barbaro. Default: 400.
+    haze : float, optional
+        The haze parameter, for gates. Default: 1.
+    weather : Weather or Sequence[Weather], optional
+        A station's record, several of them, or a table of stations.
+    lat : Numbers, optional
+        The station's latitude in degrees, one for each file, unless the files state them.
+    lon : Numbers, optional
+        The station's longitude in degrees, east positive, one for each file.
+    clearness : Numbers, optional
+        The clearness index K_T, from 0 to 1: one value, or one for each month.
+    sunshine : Numbers, optional
+        Sunshine duration in each month, in `sunshine_units`.
+    sunshine_units : SunshineUnits, optional
+        The unit of `sunshine`. Default: told from the values, where that is safe. Choices: 'h/day',
+        'h/month', 'fraction', 'percent'.
+    sunshine_model : SunshineModel, optional
+        How sunshine is turned into clearness. Default: angstrom-prescott. Choices:
+        'angstrom-prescott', 'rietveld', 'glover-mcculloch', 'tiwari', 'hay'.
+    angstrom : Numbers, optional
+        The site's own Angstrom-Prescott coefficients. Default: 0.25,0.5.
+    split : HourlySplit or MonthlySplit, optional
+        How global radiation is split into beam and diffuse, where these were not measured. For a
+        record: erbs (default), orgill-hollands, reindl or karatasou. For monthly values:
+        collares-pereira-rabl (default), liu-jordan, page or greek.
+    profile : Profile, default 'collares-pereira-rabl'
+        How a day's sum is spread over its hours. Choices: 'collares-pereira-rabl', 'liu-jordan',
+        'kaplanis'.
+    station_horizon : bool, default True
+        Take the terrain's shade out of the readings of a station inside the DEM.
+    time_column : str, optional
+        The column of stamps, or several, as in Date,Time.
+    ghi_column : str, optional
+        The column of global horizontal radiation.
+    dhi_column : str, optional
+        The column of diffuse horizontal radiation, or none.
+    dni_column : str, optional
+        The column of direct normal radiation, or none.
+    station_units : StationUnits, optional
+        The unit of the readings. Default: the header's, or else W/m2. Choices: 'W/m2', 'kW/m2',
+        'Wh/m2', 'kWh/m2', 'MJ/m2', 'kJ/m2', 'J/m2', 'J/cm2', 'cal/cm2'.
+    station_tz : str, optional
+        The clock of the stamps: a zone, an offset from UTC, UTC or solar.
+    stamp : Stamp, optional
+        Which part of its interval a stamp marks. For readings of an instant, give middle. Choices:
+        'start', 'middle', 'end'.
+    date_order : DateOrder, optional
+        The order of day, month and year in the stamps. Choices: 'dmy', 'mdy', 'ymd'.
+    encoding : str, optional
+        The encoding of a CSV file, such as cp1253, if it is misread.
+    decimal : DecimalMark, optional
+        The decimal point or comma, if it is misread.
+    surface : SurfaceKind, default 'terrain'
+        What receives the sun: the sloping ground, or a panel. Choices: 'terrain', 'horizontal',
+        'fixed', 'best-tilt', 'single-axis', 'two-axis'.
+    tilt : float, optional
+        The tilt of a fixed panel, in degrees from level.
+    facing : float or CompassPoint, optional
+        Where a fixed panel faces: degrees clockwise from true north, or a point of the compass such
+        as SE. Default: the equator.
+    height : float, default 0.0
+        The height of the surface above the ground, in metres.
+    layers : LayerName or Sequence[LayerName], optional
+        The quantities to compute. Default: radiation, and best_tilt with `surface='best-tilt'`.
+        Choices: 'radiation', 'beam', 'diffuse', 'reflected', 'sun_hours', 'flat_ratio',
+        'equator_ratio', 'best_tilt', 'slope', 'aspect', 'sky_view'.
+    units : Units, default 'kWh/m2'
+        The unit of radiation: a sum over each period, or with W/m2 its mean. mol/m2 counts the
+        photons that plants can use. Choices: 'kWh/m2', 'Wh/m2', 'MJ/m2', 'W/m2', 'mol/m2'.
+    workers : int, optional
+        The number of threads. Default: all cores.
+    memory : float or str, optional
+        The most memory to use, in bytes or as in 2GB. Default: half of what is free.
+    chunk_size : int, optional
+        Has no effect here: zones are always summed in tiles of 256 cells.
+    overwrite : bool, default False
+        Replace earlier results.
+
+    Returns
+    -------
+    ZonesRecord
+        What the folder's ``zones.json`` holds. The tables' headings carry their units.
+
+    Examples
+    --------
+    >>> import terrain_sun as ts
+    >>> record = ts.write_zones("data/jacksboro.tif", "data/zones.geojson", "basins")
+    >>> record["zones"], record["files"]
+    (3, ['annual.csv', 'monthly.csv', 'daily.csv', 'zones.csv'])
     """
 
 def sun_position(

@@ -24,7 +24,7 @@ Folder = Annotated[
 ]
 Quiet = Annotated[bool, typer.Option("--quiet", "-q", help="Show only warnings and errors.")]
 
-_TWINS = ("run", "write_shadow", "write_points", "analyse_station", "report")
+_TWINS = ("run", "write_shadow", "write_points", "write_zones", "analyse_station", "report")
 _OTHER_FLAGS = {"output": "-o", "days": "--day"}
 _KEYWORD = re.compile(r"`(\w+)(?:=([^`]+))?`")
 

@@ -15,8 +15,9 @@ from terrain_sun_cli.maps import run, shadow
 from terrain_sun_cli.points import points
 from terrain_sun_cli.report import report
 from terrain_sun_cli.station import station
+from terrain_sun_cli.zones import zones
 
-_COMMANDS = (run, shadow, points, station, report)
+_COMMANDS = (run, shadow, points, zones, station, report)
 
 
 def _show_version(asked: bool) -> None:

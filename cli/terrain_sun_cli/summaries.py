@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from pathlib import Path
+from typing import Any
 
 import terrain_sun as ts
 
@@ -26,20 +27,28 @@ def _figure(value: float | None) -> str:
 
 
 def point_lines(record: ts.PointsRecord) -> list[str]:
-    """A small table of the first points' main numbers, with the range if there are more."""
-    if not record["summary"]:
+    return _main_numbers(record["summary"], "first_points", record["points"])
+
+
+def zone_lines(record: ts.ZonesRecord) -> list[str]:
+    return _main_numbers(record["summary"], "first_zones", record["series"])
+
+
+def _main_numbers(summary: list[Any], listed_as: str, places: int) -> list[str]:
+    """A small table of the first places' main numbers, with the range if there are more."""
+    if not summary:
         return []
-    names = [name[:40] for name in record["summary"][0]["first_points"]]
-    more = record["points"] - len(names)
+    names = [name[:40] for name in summary[0][listed_as]]
+    more = places - len(names)
     columns = [["", "", *names]]
     if more:
         columns[0] += [f"and {more} more", "lowest of all", "highest of all"]
-    for layer in record["summary"]:
+    for layer in summary:
         units = "" if layer["units"] == "1" else layer["units"]
         is_sum = units not in ("", "degree", "W/m2")
         if is_sum and layer["over"] is not None:
             units += " a year" if layer["over"] == "year" else " in all"
-        cells = [layer["layer"], units, *map(_figure, layer["first_points"].values())]
+        cells = [layer["layer"], units, *map(_figure, layer[listed_as].values())]
         if more:
             cells += ["", _figure(layer["minimum"]), _figure(layer["maximum"])]
         columns.append(cells)
@@ -51,7 +60,7 @@ def point_lines(record: ts.PointsRecord) -> list[str]:
     return [line for line in lines if line]
 
 
-def setting_lines(record: ts.RunRecord | ts.PointsRecord) -> list[str]:
+def setting_lines(record: ts.RunRecord | ts.PointsRecord | ts.ZonesRecord) -> list[str]:
     options = record["options"]
     sky = "potential (no atmosphere)" if options["sky"] == "potential" else options["sky"]
     year = " (the mean year)" if options["year"] is None else ""

@@ -1,4 +1,4 @@
-"""Warns where terrain beyond the DEM's edge is likely to shade points or a report's maps."""
+"""Warns where terrain beyond the DEM's edge is likely to shade points, zones or a report's maps."""
 
 from __future__ import annotations
 
@@ -44,14 +44,22 @@ def edge_stands_high(terrain: Terrain, windows: Sequence[Window]) -> list[bool]:
 
 def warn_of_edge_over_points(terrain: Terrain, places: Sequence[Place]) -> None:
     in_rows = sorted(places, key=lambda place: (place.row, place.col))
-    count = min(len(places), _MOST_TRIED)
-    tried = [in_rows[at] for at in np.linspace(0, len(places) - 1, count, dtype=int)]
-    shaded = list(compress(tried, edge_stands_high(terrain, list(map(cell_of, tried)))))
+    warn_of_edge_over(terrain, "point", [(one.name, cell_of(one)) for one in in_rows], _MOST_TRIED)
+
+
+def warn_of_edge_over(
+    terrain: Terrain, kind: str, named: Sequence[tuple[str, Window]], most_tried: int
+) -> None:
+    """``kind`` says what the named windows are, such as points."""
+    count = min(len(named), most_tried)
+    tried = [named[at] for at in np.linspace(0, len(named) - 1, count, dtype=int)]
+    answers = edge_stands_high(terrain, [window for _, window in tried])
+    shaded = list(compress((name for name, _ in tried), answers))
     if not shaded:
         return
-    which = f"point {shaded[0].name[:80]!r}"
-    if len(tried) < len(places):
-        which = f"about {len(shaded) / len(tried):.0%} of the points, such as {which}"
+    which = f"{kind} {shaded[0][:80]!r}"
+    if len(tried) < len(named):
+        which = f"about {len(shaded) / len(tried):.0%} of the {kind}s, such as {which}"
     elif len(shaded) > 1:
         which += f" and {len(shaded) - 1} more"
     warn(

@@ -1,9 +1,10 @@
-"""What the points command and the report both do with the user's places."""
+"""What points, zones and the report all do with the user's places."""
 
 from __future__ import annotations
 
 import json
-from collections.abc import Iterable, Sequence
+import re
+from collections.abc import Iterable, Mapping, Sequence
 from numbers import Integral, Real
 from typing import Any
 
@@ -16,6 +17,9 @@ from terrain_sun.dem.shapes.places import Place, PlacedPoints
 from terrain_sun.dem.source import Dem
 from terrain_sun.tables.cells import unique
 from terrain_sun.tables.points.columns import label
+
+_RESERVED = ("time", "time_bounds", "time_utc", "time_end", "bounds", "azimuth", "spatial_ref")
+_NOT_IN_NETCDF = re.compile(r"^\W|[/\x00-\x1f\x7f]|\s$")  # in a variable's name
 
 
 def cell_of(place: Place) -> Window:
@@ -65,11 +69,15 @@ def _as_column(cells: Sequence[Any]) -> pd.Series:
     return pd.Series(list(map(_as_text, cells)), dtype=object)
 
 
+def attributes_table(rows: Sequence[Mapping[str, Any]]) -> pd.DataFrame:
+    headings = dict.fromkeys(heading for row in rows for heading in row)
+    columns = {name: _as_column([row.get(name) for row in rows]) for name in headings}
+    return pd.DataFrame(columns, pd.RangeIndex(len(rows)))
+
+
 def users_columns(placed: PlacedPoints) -> pd.DataFrame:
     """The user's other columns, with a row for each place."""
-    rows = [placed.attributes[place.name] for place in placed.places]
-    columns = {name: _as_column([row.get(name) for row in rows]) for name in placed.columns}
-    return pd.DataFrame(columns, pd.RangeIndex(len(rows)))
+    return attributes_table([placed.attributes[place.name] for place in placed.places])
 
 
 def beside(ours: Iterable[str], users: pd.DataFrame) -> pd.DataFrame:
@@ -87,3 +95,19 @@ def with_users_columns(table: pd.DataFrame, users: pd.DataFrame) -> pd.DataFrame
     users = users.astype("category")  # so that a repeated cell takes a byte or two
     repeated = users.take(np.arange(len(users)).repeat(len(table) // len(users)))
     return pd.concat([table, repeated.reset_index(drop=True)], axis="columns")
+
+
+def _as_array(column: pd.Series) -> np.ndarray:
+    """Of a type that NetCDF and Zarr can store."""
+    if column.dtype == object:
+        return column.to_numpy(str)
+    if column.dtype.kind == "i" and not column.hasnans:
+        return column.to_numpy(np.int64)
+    return column.to_numpy(float, na_value=np.nan)
+
+
+def users_coords(users: pd.DataFrame, dim: str, ours: Iterable[str]) -> dict[str, Any]:
+    """The user's columns as a Dataset's coordinates along ``dim``, clear of our own names."""
+    users = users.rename(columns=lambda name: _NOT_IN_NETCDF.sub("_", name) or "_")
+    columns = beside([*ours, *_RESERVED], users).items()
+    return {str(name): (dim, _as_array(column)) for name, column in columns}

@@ -203,13 +203,13 @@ def to_table(result: xr.Dataset | xr.DataArray) -> pd.DataFrame:
     Parameters
     ----------
     result : xarray.Dataset or xarray.DataArray
-        What ``at_points``, ``sun_times`` or ``horizon`` gave, or a selection from it.
+        What ``at_points``, ``in_zones``, ``sun_times`` or ``horizon`` gave, or a selection from it.
 
     Returns
     -------
     pandas.DataFrame
-        The columns ``point`` and ``time`` (or ``azimuth``), then the variables in their own
-        units, then the other coordinates. ``time_end`` is the end of each period.
+        The columns ``point`` (or ``zone``) and ``time`` (or ``azimuth``), then the variables in
+        their own units, then the other coordinates. ``time_end`` is the end of each period.
 
     Examples
     --------

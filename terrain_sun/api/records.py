@@ -48,8 +48,8 @@ class ShadowRecord(TypedDict):
     means: dict[str, float]
 
 
-class LayerAtPoints(TypedDict):
-    """One layer over all the days: its range among the points, and its value at the first ten.
+class LayerSummary(TypedDict):
+    """One layer over all the days: its range among the points or zones.
 
     ``over`` is ``year`` for the mean of whole years, ``total`` for other days, and None for a
     layer without time.
@@ -60,7 +60,18 @@ class LayerAtPoints(TypedDict):
     over: str | None
     minimum: float
     maximum: float
+
+
+class LayerAtPoints(LayerSummary):
+    """With its value at the first ten points."""
+
     first_points: dict[str, float | None]
+
+
+class LayerInZones(LayerSummary):
+    """With its value in the first ten zones, or bands of zones."""
+
+    first_zones: dict[str, float | None]
 
 
 class PointsRecord(TypedDict):
@@ -77,4 +88,25 @@ class PointsRecord(TypedDict):
     points: int
     left_out: list[str]
     summary: list[LayerAtPoints]
+    files: list[str]
+
+
+class ZonesRecord(TypedDict):
+    """What ``zones.json`` holds.
+
+    ``series`` counts each band of each zone. ``remarks`` tell of zones that are not wholly covered.
+    """
+
+    format_version: int
+    version: str
+    input: dict[str, Any]
+    options: dict[str, Any]
+    sky_details: dict[str, Any]
+    sky_repeatable: bool
+    notes: list[str]
+    clock: str
+    zones: int
+    series: int
+    remarks: list[str]
+    summary: list[LayerInZones]
     files: list[str]

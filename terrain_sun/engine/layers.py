@@ -148,13 +148,32 @@ def check_layers(layers: Iterable[str], surface: Surface) -> None:
             )
 
 
-_PER_WATT_HOUR = {"kWh/m2": 1e-3, "Wh/m2": 1.0, "MJ/m2": 3.6e-3}
+PHOTONS = "mol/m2"
+"""In these units, radiation counts only the photons from 400 to 700 nm, which plants can use."""
+
+MOLES_PER_MEGAJOULE = 2.04
+"""In global radiation at the ground: Meek et al. (1984), Agronomy Journal 76, 939-945."""
+
+_PER_WATT_HOUR = {
+    "kWh/m2": 1e-3,
+    "Wh/m2": 1.0,
+    "MJ/m2": 3.6e-3,
+    PHOTONS: 3.6e-3 * MOLES_PER_MEGAJOULE,
+}
 _COLUMN_ENDINGS = {"1": "", "h": "", "degree": "_deg"}
 
 
 def scale_of(units: str, hours: np.ndarray) -> np.ndarray:
     """What turns Wh/m2 into ``units``, in periods of these lengths."""
     return 1 / hours if units == "W/m2" else np.array([_PER_WATT_HOUR[units]])
+
+
+def title_of(name: str, units: str) -> str:
+    """A layer's title, where radiation is given in ``units``."""
+    layer = LAYERS[name]
+    if layer.units is ENERGY and units == PHOTONS:
+        return f"{layer.title}, as photosynthetically active photons"
+    return layer.title
 
 
 def column_name(name: str, units: str) -> str:

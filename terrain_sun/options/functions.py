@@ -16,6 +16,7 @@ from terrain_sun.options.sun import SunOptions
 from terrain_sun.options.surface import ShadowSurface, SurfaceOptions
 from terrain_sun.options.time import TimeOptions
 from terrain_sun.options.weather import SPLITS, StationOptions
+from terrain_sun.options.zones import ZoneOptions
 
 Options = tuple[Option, ...]
 
@@ -54,6 +55,20 @@ _POINTS = (
         tilt={"help": "The tilt of a fixed panel, in degrees from level, if a point has none."},
     ),
 )
+_ZONES = (
+    *_changed(
+        IdOptions.declared(),
+        id_column={
+            "help": "The attribute that names each zone. Default: one such as name or basin_id.",
+            "topic": ZoneOptions.topic,
+        },
+    ),
+    *ZoneOptions.declared(),
+    *_changed(
+        _without(_MAPS, "scheduler"),
+        chunk_size={"help": "Has no effect here: zones are always summed in tiles of 256 cells."},
+    ),
+)
 _SHADOW = (
     *InputOptions.declared(),
     *TerrainOptions.declared(),
@@ -82,6 +97,13 @@ _TAKES: dict[str, Options] = {
             _POINTS, periods={"help": "The periods to sum over. Default: from annual to hourly."}
         ),
         *PointsFolderOptions.declared(),
+        *_OVERWRITE,
+    ),
+    "in_zones": _without(_ZONES, "periods"),
+    "write_zones": (
+        *_changed(
+            _ZONES, periods={"help": "The periods to sum over. Default: from annual to daily."}
+        ),
         *_OVERWRITE,
     ),
     "sun_position": (*TimeOptions.declared("tz"), *SunOptions.declared("sun_model")),

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from terrain_sun._version import __version__
-from terrain_sun.engine.layers import LAYERS
+from terrain_sun.engine.layers import LAYERS, PHOTONS
 from terrain_sun.sun.timeline import Span
 
 if TYPE_CHECKING:
@@ -89,7 +89,7 @@ def time_coords(
         "time_bounds": (("time", "bounds"), bounds, {}),
     }
     if has_utc(clock):
-        utc_starts = datetimes([round(span.start) for span in spans])
+        utc_starts = datetimes([round(span.as_dated().start) for span in spans])
         coords["time_utc"] = "time", utc_starts + (readings - starts), utc_attrs
     return coords
 
@@ -106,7 +106,7 @@ def layer_attrs(title: str, units: str, period: str | None, clock: str) -> dict[
             attrs["standard_name"] = standard_name
     if period:
         attrs["period"] = period
-        if units in (*_ENERGY, "h"):
+        if units in (*_ENERGY, PHOTONS, "h"):
             attrs["cell_methods"] = "time: sum"
         elif units == "W/m2":
             attrs["cell_methods"] = "time: mean"

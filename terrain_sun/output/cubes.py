@@ -79,7 +79,8 @@ def _time_coords(file: File) -> dict[str, _Coordinate]:
     coords = cf.time_coords(spans, product.clock, product.stamps)
     times = {name: _coordinate(*coordinate) for name, coordinate in coords.items()}
     if "time_utc" in times:
-        bounds = cf.datetimes([(round(span.start), round(span.end)) for span in spans])
+        dated = [span.as_dated() for span in spans]
+        bounds = cf.datetimes([(round(span.start), round(span.end)) for span in dated])
         times["time_utc_bounds"] = _Coordinate(("time", "bounds"), bounds, {})
         times["time_utc"].attrs["bounds"] = "time_utc_bounds"
     readings = times["time"].values

@@ -15,7 +15,7 @@ import xarray as xr
 from affine import Affine
 
 from terrain_sun.dem.dataarray import grid_of
-from terrain_sun.engine.layers import LAYERS
+from terrain_sun.engine.layers import LAYERS, title_of
 from terrain_sun.output import cf, periods
 from terrain_sun.output.attributes import plain_text
 from terrain_sun.output.tracing import Trace, trace
@@ -211,7 +211,7 @@ def labels_of(maps: xr.Dataset, name: str, variable: xr.DataArray, timed: bool) 
         _units_from_trace(labels, traced, name, user_stated)
         layer = LAYERS[traced.layers[0]]
         if "long_name" not in variable.attrs and traced.layers == (name,):
-            labels.title = layer.title
+            labels.title = title_of(name, labels.units)
         labels.source_period = traced.run.periods[0] if layer.sums else None
         if timed or variable.ndim == 2:
             labels.spans = _spans_from_trace(maps, traced, timed)

@@ -14,7 +14,7 @@ from dask.local import get_sync
 from terrain_sun.dem.dataarray import grid_coords
 from terrain_sun.dem.grid import Window
 from terrain_sun.engine.core import Maps
-from terrain_sun.engine.layers import LAYERS
+from terrain_sun.engine.layers import LAYERS, title_of
 from terrain_sun.engine.run import Run
 from terrain_sun.engine.survey import Survey
 from terrain_sun.output import cf
@@ -115,7 +115,8 @@ def lazy_maps(run: Run) -> xr.Dataset:
     variables, coords = {}, dict(grid_coords(run.grid))
     for layer, values in lazy_layers(run).items():
         own_period = period if LAYERS[layer].sums else None
-        attrs = cf.layer_attrs(LAYERS[layer].title, run.units(layer), own_period, clock)
+        title = title_of(layer, run.engine.units)
+        attrs = cf.layer_attrs(title, run.units(layer), own_period, clock)
         if own_period:
             variables[layer] = _fit_for_zarr(xr.Variable(("time", "y", "x"), values, attrs), period)
         else:

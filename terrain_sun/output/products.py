@@ -127,7 +127,8 @@ def span_text(span: Span, period: str | None, clock: str) -> str:
     """A period in words. One of unknown length ends where it starts."""
     if span.until == span.label:
         return f"stamped {span.label:%Y-%m-%d %H:%M}"
-    if period in _LABELS:
+    water_year = period == "annual" and span.label.month != 1  # which no one number names
+    if period in _LABELS and not water_year:
         text = span.label.strftime(_LABELS[period])
         return f"{text} {offset_text(span, clock)}" if period == "hourly" else text
     if span.label.time() == span.until.time() == time():

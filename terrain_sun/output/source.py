@@ -13,7 +13,7 @@ from typing import Any
 import numpy as np
 
 from terrain_sun.dem.grid import Grid, Window
-from terrain_sun.engine.layers import LAYERS
+from terrain_sun.engine.layers import LAYERS, title_of
 from terrain_sun.engine.run import Run
 from terrain_sun.engine.survey import Survey
 from terrain_sun.output.pieces import PieceFolder
@@ -147,7 +147,7 @@ def source_of_run(run: Run) -> MapSource:
     run = run.with_layers([*asked, *for_report])
     clock, products = run.timeline.clock.name, []
     for layer in run.engine.layers:
-        title, units = LAYERS[layer].title, run.units(layer)
+        title, units = title_of(layer, run.engine.units), run.units(layer)
         for period, groups in _band_groups(run, layer).items():
             if layer in asked or period in for_report[layer]:
                 products.append(

@@ -59,7 +59,8 @@ class Trace(NamedTuple):
                 spans.append(None)
                 continue
             covered = periods[first : first + count]
-            span = Span(covered[0].start, covered[-1].end, covered[0].label, covered[-1].until)
+            first, last = covered[0].as_dated(), covered[-1].as_dated()
+            span = Span(first.start, last.end, first.label, last.until)
             if not np.isclose(span.hours, sum(period.hours for period in covered)):
                 return None  # the run wraps over New Year, and this band spans its gap
             spans.append(span)

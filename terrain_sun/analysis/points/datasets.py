@@ -2,34 +2,21 @@
 
 from __future__ import annotations
 
-import re
 from collections.abc import Iterable
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
 
-from terrain_sun.analysis.places import beside
+from terrain_sun.analysis.places import users_coords
 from terrain_sun.analysis.points.daylight import EVENTS
 from terrain_sun.analysis.points.point import Point
 from terrain_sun.analysis.points.run import PointRun
-from terrain_sun.engine.layers import LAYERS
+from terrain_sun.engine.layers import title_of
 from terrain_sun.output import cf
 
 if TYPE_CHECKING:
     import xarray as xr
-
-_RESERVED = ("time", "time_bounds", "time_utc", "time_end", "bounds", "azimuth", "spatial_ref")
-_NOT_IN_NETCDF = re.compile(r"^\W|[/\x00-\x1f\x7f]|\s$")  # in a variable's name
-
-
-def _as_array(column: pd.Series) -> np.ndarray:
-    """Of a type that NetCDF and Zarr can store."""
-    if column.dtype == object:
-        return column.to_numpy(str)
-    if column.dtype.kind == "i" and not column.hasnans:
-        return column.to_numpy(np.int64)
-    return column.to_numpy(float, na_value=np.nan)
 
 
 def _point_coords(point_run: PointRun, variables: Iterable[str]) -> dict[str, Any]:
@@ -45,10 +32,7 @@ def _point_coords(point_run: PointRun, variables: Iterable[str]) -> dict[str, An
     }
     for name, values in point_run.surface_columns().items():
         coords[name] = "point", values, {"units": "degree" if name.endswith("_deg") else "m"}
-    users = point_run.users_columns.rename(columns=lambda n: _NOT_IN_NETCDF.sub("_", n) or "_")
-    for name, column in beside([*coords, *variables, *_RESERVED], users).items():
-        coords[str(name)] = "point", _as_array(column)
-    return coords
+    return coords | users_coords(point_run.users_columns, "point", [*coords, *variables])
 
 
 def series_dataset(point_run: PointRun) -> xr.Dataset:
@@ -60,7 +44,8 @@ def series_dataset(point_run: PointRun) -> xr.Dataset:
     for layer in run.engine.layers:
         layers_period = period if layer in run.engine.timed_layers else None
         values = np.stack([one[layers_period, layer] for one in series], 1)
-        attrs = cf.layer_attrs(LAYERS[layer].title, run.units(layer), layers_period, clock)
+        title = title_of(layer, run.engine.units)
+        attrs = cf.layer_attrs(title, run.units(layer), layers_period, clock)
         if layers_period is None:
             variables[layer] = "point", values[0], attrs
         else:
@@ -91,16 +76,17 @@ def sun_times_dataset(point_run: PointRun) -> xr.Dataset:
 
 
 def as_table(result: xr.Dataset) -> pd.DataFrame:
-    """A row for each combination of the dimensions, with the point first and the values next."""
+    """A row for each combination of the dimensions, the point or zone first, then the values."""
     if "time_bounds" in result.variables:
         ends = result["time_bounds"].variable.isel(bounds=-1)
         result = result.assign_coords(time_end=ends)
     result = result.drop_dims("bounds", errors="ignore").drop_vars("spatial_ref", errors="ignore")
-    if "point" not in result.dims:  # one point was selected, and perhaps one time
-        result = result.expand_dims("point")
-    dims = sorted(result.dims, key=lambda dim: dim != "point")
+    place = "zone" if "zone" in result.coords else "point"
+    if place not in result.dims:  # one was selected, and perhaps one time
+        result = result.expand_dims(place)
+    dims = sorted(result.dims, key=lambda dim: dim != place)
     table = result.to_dataframe(dims).reset_index()
-    if "point" not in result.coords:
-        table = table.drop(columns="point")
+    if place not in result.coords:
+        table = table.drop(columns=place)
     first = [name for name in dict.fromkeys([*dims, "time", *result.data_vars]) if name in table]
     return table[first + [name for name in table if name not in first]]

@@ -20,6 +20,7 @@ class Daylight:
     def __init__(self, days: list[Span], clock: Clock, model: str, middle: float) -> None:
         self._clock, self._middle = clock, middle
         self._start, end, offset = np.array([(d.start, d.end, d.offset) for d in days]).T
+        self._postdated = np.array([round(day.postdated) for day in days], "timedelta64[s]")
         self._step = (end - self._start) / _STEPS
         times = self._start[:, None] + self._step[:, None] * np.arange(_STEPS + 1)
         utc = clock.to_utc(times.ravel(), middle, model)
@@ -49,7 +50,7 @@ class Daylight:
         seconds = np.stack([sunrise, first_sun, last_sun, sunset])
         times = pd.to_datetime(seconds.ravel().round(), unit="s", utc=True)
         readings = times.tz_convert(self._clock.zone or "UTC").tz_localize(None)
-        return readings.to_numpy("datetime64[s]").reshape(seconds.shape)
+        return readings.to_numpy("datetime64[s]").reshape(seconds.shape) + self._postdated
 
     def _first_and_last(
         self, height: np.ndarray, at_midnight: bool

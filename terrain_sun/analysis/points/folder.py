@@ -13,26 +13,16 @@ from terrain_sun.analysis.places import beside, with_users_columns
 from terrain_sun.analysis.points.daylight import EVENTS
 from terrain_sun.analysis.points.point import Point
 from terrain_sun.analysis.points.run import PROFILE_AZIMUTHS, PointRun
-from terrain_sun.analysis.points.summary import summarise
+from terrain_sun.analysis.series import long_table, summarise, time_columns
 from terrain_sun.base.errors import OutputError
 from terrain_sun.base.progress import Listener, counter
 from terrain_sun.engine.core import Maps
 from terrain_sun.engine.layers import column_name
 from terrain_sun.options.points import PointsFolderOptions
 from terrain_sun.output.folder import read_json, small_results
-from terrain_sun.output.products import offset_text
 from terrain_sun.tables.write import safe_file_names, write_csv
 
 _RECORD = "points.json"
-
-
-def _long_table(names: list[str], steps: dict[str, Any], values: dict[str, Any]) -> pd.DataFrame:
-    """A row for each point and step, such as a time. Each of ``values`` is (point, step)."""
-    count = len(next(iter(steps.values())))
-    step_of_row = np.tile(np.arange(count), len(names))
-    columns = {"name": pd.Categorical(names).repeat(count)}
-    columns |= {heading: pd.Categorical(cells)[step_of_row] for heading, cells in steps.items()}
-    return pd.DataFrame(columns | {heading: np.ravel(cells) for heading, cells in values.items()})
 
 
 def _layers(point_run: PointRun, series: list[Maps], period: str | None) -> dict[str, np.ndarray]:
@@ -46,16 +36,8 @@ def _layers(point_run: PointRun, series: list[Maps], period: str | None) -> dict
 
 
 def _period_table(point_run: PointRun, series: list[Maps], period: str) -> pd.DataFrame:
-    clock, times = point_run.clock, []
-    for span in point_run.spans(period):
-        if period != "hourly":
-            times.append(f"{span.label:%Y-%m-%d}")
-            continue
-        # The offset tells the two hours of a clock change apart.
-        offset = "" if clock == "solar" else offset_text(span, clock).removeprefix("UTC")
-        times.append(f"{span.label:%Y-%m-%dT%H:%M}{offset}")
-    steps = {"time": times, "clock": [clock] * len(times)}
-    return _long_table(point_run.names, steps, _layers(point_run, series, period))
+    steps = time_columns(point_run.spans(period), period, point_run.clock)
+    return long_table(point_run.names, steps, _layers(point_run, series, period))
 
 
 def _places_table(point_run: PointRun, series: list[Maps], stems: list[str]) -> pd.DataFrame:
@@ -79,7 +61,7 @@ def _sun_times_table(point_run: PointRun, events: np.ndarray) -> pd.DataFrame:
     texts = [_time_of_day(second) if second >= 0 else "" for second in distinct.tolist()]
     times = np.array(texts, object)[codes.reshape(seconds.shape)]
     steps = {"date": days.astype(str), "clock": [point_run.clock] * len(days)}
-    return _long_table(point_run.names, steps, {name: times[:, k] for k, name in enumerate(EVENTS)})
+    return long_table(point_run.names, steps, {name: times[:, k] for k, name in enumerate(EVENTS)})
 
 
 def _write_main_tables(
@@ -100,11 +82,18 @@ def _write_main_tables(
         write_csv(folder / f"{period}.csv", with_users_columns(table, users))
 
 
+def _summary(point_run: PointRun, series: list[Maps]) -> list[dict[str, Any]]:
+    def of_layer(layer: str, period: str | None) -> list[np.ndarray]:
+        return [np.stack([one[period, layer] for one in series])]
+
+    return summarise(point_run.run, point_run.names, of_layer, "first_points")
+
+
 def _write_skylines(
     folder: Path, point_run: PointRun, skylines: list[np.ndarray], uploads: list[str]
 ) -> None:
     steps = {"azimuth_deg": np.arange(PROFILE_AZIMUTHS) * 360 // PROFILE_AZIMUTHS}
-    table = _long_table(point_run.names, steps, {"horizon_deg": np.round(skylines, 3)})
+    table = long_table(point_run.names, steps, {"horizon_deg": np.round(skylines, 3)})
     write_csv(folder / "horizon.csv", table)
     # PVGIS takes a height a line, evenly spaced clockwise from north.
     for name, skyline in zip(uploads, skylines, strict=True):
@@ -155,7 +144,7 @@ def write_folder(
     with small_results(output, _RECORD, record, overwrite, point_run.inputs) as folder:
         series = point_run.each(point_run.series, counter(tell, "Computing", len(stems)))
         _write_main_tables(folder, point_run, series, periods, stems)
-        record["summary"] = summarise(point_run, series)
+        record["summary"] = _summary(point_run, series)
         if options.side_files:
 
             def trace(point: Point) -> tuple[np.ndarray, np.ndarray]:

@@ -103,8 +103,6 @@ def gather(results: Results, extremes: Extremes, zones: Zones | None, tell: List
     pictures = {name: Thumbnail(shape, LARGE) for name in large}
     pictures["months"] = Thumbnail(shape, SMALL, min(months, _MOST_MONTHS))
     findings = Findings(pictures, classes=[np.zeros(0)] * (months + 1))
-    # Months are classed by their sum in kWh/m2, and the whole range by its mean in W/m2.
-    to_class_units = results.kwh_per_unit * ([1] * months + [1000 / results.hours[-1]])
 
     def read(tile: Window) -> _TileFindings:
         layers = results.values(tile)
@@ -121,8 +119,8 @@ def gather(results: Results, extremes: Extremes, zones: Zones | None, tell: List
         return _TileFindings(
             moments={name: Moments.of_maps(maps, map_areas) for name, maps in layers.items()},
             classes=[
-                class_areas(values[valid], weights, factor)
-                for values, factor in zip(radiation, to_class_units, strict=True)
+                class_areas(values[valid], weights, classes.factor, classes.width)
+                for values, classes in zip(radiation, results.classes, strict=True)
             ],
             ends=_darkest_and_sunniest(tile, whole_range),
             for_zones=(radiation, map_areas, sloping_areas) if zones else (),

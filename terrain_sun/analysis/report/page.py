@@ -25,6 +25,7 @@ from terrain_sun.analysis.report.pictures import (
 )
 from terrain_sun.analysis.report.results import Results
 from terrain_sun.dem.shapes.places import Place
+from terrain_sun.engine.layers import MOLES_PER_MEGAJOULE, PHOTONS
 from terrain_sun.output.styles import ramp
 
 MOST_ROWS = 300  # of places or zones on the page; the CSV files hold them all
@@ -144,6 +145,9 @@ def render(
         version=__version__,
         units=units,
         whole=whole,
+        years=results.years,
+        moles_per_megajoule=MOLES_PER_MEGAJOULE if results.units == PHOTONS else None,
+        classes=results.classes,
         painter=painter,
         area=findings.moments["radiation"].weights[-1],
         size=results.grid.window.shape,

@@ -6,13 +6,13 @@ import calendar
 from collections.abc import Callable, Iterator, Sequence
 from itertools import chain
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from terrain_sun.base.errors import InputError, held_warnings
 from terrain_sun.dem.grid import Window
-from terrain_sun.engine.layers import scale_of
+from terrain_sun.engine.layers import PHOTONS, scale_of
 from terrain_sun.engine.prepare import prepare
 from terrain_sun.engine.run import Run
 from terrain_sun.engine.survey import Slopes
@@ -29,7 +29,15 @@ _SKY_PARAMETERS = (
     *("sunshine_model", "sunshine_units", "angstrom", "profile", "split"),
 )
 _LEVELS = ("flat", "equator")
-_TIME_AND_SUN = ("start", "end", "year", "tz", "sun_model", "solar_constant", "units")
+_TIME_AND_SUN = ("start", "end", "year", "year_start", "tz", "sun_model", "solar_constant", "units")
+
+
+class Classes(NamedTuple):
+    """Of a period's values: ``factor`` turns those into the classes' ``units``."""
+
+    units: str
+    width: int
+    factor: float
 
 
 def _stored_map(
@@ -53,6 +61,8 @@ def _run_again(record: dict[str, Any], heights: Path) -> Run:
         if isinstance(options.get("albedo"), list):  # and not a raster, which is not stored
             names.append("albedo")
     keywords = {name: options.get(name) for name in names}
+    if options["year"] is None:  # with their years, these dates would name real ones
+        keywords |= {name: options[name].partition("-")[2] for name in ("start", "end")}
     keywords |= {"z_unit": "m", "memory": "1.5GB", "periods": "monthly"}
     with held_warnings():  # the run itself has given them
         return prepare(heights, RunOptions.from_keywords(keywords)).with_layers(_LEVELS)
@@ -65,6 +75,7 @@ class Results:
     ----------
     periods : the names of the months, if the run has them, and last that of the whole range.
     hours : the length of each of these.
+    years : how many whole years are averaged, or 1.
     """
 
     def __init__(self, folder: Path) -> None:
@@ -87,11 +98,11 @@ class Results:
         years = self.timeline.batches("monthly")
         months = tuple(chain(*years))
         # Several whole years are told as their mean.
-        self._years = len(years) if self.timeline.whole_years else 1
+        self.years = len(years) if self.timeline.whole_years else 1
         has_months = radiation.period in _HOLD_MONTHS
         self.periods = list(dict.fromkeys(map(self._month_name, months))) if has_months else []
         self.periods.append("Year" if self.timeline.whole_years else "Total")
-        self.hours = self._membership(months) @ [span.hours / self._years for span in months]
+        self.hours = self._membership(months) @ [span.hours / self.years for span in months]
 
         self._batches = {p: self.timeline.spans(p) for p in {"monthly", radiation.period}}
         level_period = "monthly" if has_months else radiation.period
@@ -99,7 +110,7 @@ class Results:
 
     def _month_name(self, span: Span) -> str:
         name = calendar.month_abbr[span.label.month]
-        if self._years == 1 and self.timeline.first.year != self.timeline.last.year:
+        if self.years == 1 and self.timeline.first.year != self.timeline.last.year:
             return f"{name} {span.label.year}"
         return name
 
@@ -115,7 +126,7 @@ class Results:
         """(period, y, x). ``read`` gives the maps of a batch, from its number and its bands."""
         total, first_band = None, 0
         for number, batch in enumerate(self._batches[stored_period]):
-            weights = self._membership(batch) / self._years
+            weights = self._membership(batch) / self.years
             if self.units == "W/m2":  # means are averaged, not summed
                 weights *= np.array([span.hours for span in batch]) / self.hours[:, None]
             values = read(number, range(first_band, first_band + len(batch)))
@@ -162,6 +173,15 @@ class Results:
         both = np.stack([level, level / slopes.normals[2]])[..., : turned.shape[1]]
         level, sloping = np.ascontiguousarray(upright.stored_array(both))
         return level, sloping
+
+    @property
+    def classes(self) -> list[Classes]:
+        """Months go by their sum and the whole range by its mean; photons by the day, as usual."""
+        if self.units == PHOTONS:
+            return [Classes("mol/m2/day", 5, 24 / hours) for hours in self.hours]
+        *months, whole = self.kwh_per_unit
+        mean = Classes("W/m2", 50, whole * (1000 / self.hours[-1]))
+        return [*(Classes("kWh/m2", 50, factor) for factor in months), mean]
 
     @property
     def kwh_per_unit(self) -> np.ndarray:

@@ -8,7 +8,6 @@ import pandas as pd
 from terrain_sun.analysis.places import cell_of
 from terrain_sun.analysis.report.gather import Findings
 from terrain_sun.analysis.report.results import Results
-from terrain_sun.analysis.report.tally import CLASS_WIDTH
 from terrain_sun.dem.shapes.places import Place
 from terrain_sun.output.products import offset_text
 
@@ -24,10 +23,10 @@ def statistics(results: Results, findings: Findings) -> pd.DataFrame:
 
 def classes(results: Results, findings: Findings) -> pd.DataFrame:
     tables = []
-    for period, areas in zip(results.periods, findings.classes, strict=True):
-        low = np.arange(len(areas)) * CLASS_WIDTH
-        units = "W/m2" if period == results.periods[-1] else "kWh/m2"
-        table = {"period": period, "units": units, "from": low, "below": low + CLASS_WIDTH}
+    by_period = zip(results.periods, results.classes, findings.classes, strict=True)
+    for period, (units, width, _), areas in by_period:
+        low = np.arange(len(areas)) * width
+        table = {"period": period, "units": units, "from": low, "below": low + width}
         tables.append(pd.DataFrame(table | {"area_m2": areas, "share": areas / areas.sum()}))
     return pd.concat(tables, ignore_index=True)
 

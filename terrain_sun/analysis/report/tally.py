@@ -9,8 +9,6 @@ import pandas as pd
 
 from terrain_sun_kernels.statistics import weighted_moments
 
-CLASS_WIDTH = 50  # kWh/m2 for a month, W/m2 for the whole range
-
 
 @dataclass
 class Moments:
@@ -63,6 +61,6 @@ def add_histograms(a: np.ndarray, b: np.ndarray) -> np.ndarray:
     return np.pad(a, (0, longest - len(a))) + np.pad(b, (0, longest - len(b)))
 
 
-def class_areas(values: np.ndarray, weights: np.ndarray, factor: float) -> np.ndarray:
+def class_areas(values: np.ndarray, weights: np.ndarray, factor: float, width: int) -> np.ndarray:
     """The weight in each class of ``values * factor``, from 0 upwards. There must be no NaN."""
-    return np.bincount((values * np.float32(factor) / CLASS_WIDTH).astype(np.intp), weights)
+    return np.bincount((values * np.float32(factor) / width).astype(np.intp), weights)

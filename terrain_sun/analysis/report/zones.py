@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -12,10 +11,12 @@ import shapely
 
 from terrain_sun.analysis.report.results import Results
 from terrain_sun.analysis.report.tally import Moments
-from terrain_sun.analysis.report.zone_ids import named_by
+from terrain_sun.analysis.zones.members import around_centres
+from terrain_sun.analysis.zones.outlines import NOT_A_POLYGON, in_cells, read_zones
 from terrain_sun.base.errors import InputError, warn
-from terrain_sun.dem.grid import Grid, Window
+from terrain_sun.dem.grid import Window
 from terrain_sun.dem.shapes.area import read_polygons
+from terrain_sun.engine.layers import PHOTONS
 
 
 @dataclass
@@ -29,42 +30,31 @@ class _Tally:
         return _Tally(self.moments + other.moments, self.sums + other.sums)
 
 
-def _in_cells(shapes: Sequence[Any], grid: Grid) -> np.ndarray:
-    """The shapes in columns and rows, with whole numbers at the cells' centres."""
-    to_cell = ~grid.transform
-    matrix = np.array([[to_cell.a, to_cell.d], [to_cell.b, to_cell.e]])
-    shift = np.array([to_cell.c, to_cell.f]) - 0.5
-    # Rounded, so that a border through cells' centres does not miss them by a rounding error.
-    return shapely.transform(np.array(shapes), lambda xy: (xy @ matrix + shift).round(6))
-
-
-def _around_centres(window: Window) -> Any:
-    """A box a little wider than the window's centres, so that even one cell has an area."""
-    return shapely.box(
-        window.left - 0.25, window.top - 0.25, window.right - 0.75, window.bottom - 0.75
-    )
-
-
 class Zones:
     """A cell belongs to each zone that holds its centre."""
 
     def __init__(self, source: Any, results: Results, id_column: str | None) -> None:
         self._results = results
         self._surface = results.record["options"]["surface"]
-        if id_column is not None:
-            source = named_by(source, id_column, results.grid)
-        self._names, shapes = zip(*read_polygons(source, results.grid), strict=True)
-        self._shapes = _in_cells(shapes, results.grid)
+        if id_column is None:
+            named = read_polygons(source, results.grid)
+            self._names = [name for name, _ in named]
+            self._shapes = [in_cells(polygon, results.grid) for _, polygon in named]
+        else:
+            zones = read_zones(source, results.grid, id_column, None)
+            zones = [zone for zone in zones if zone.fault != NOT_A_POLYGON]
+            self._names = [zone.name for zone in zones]
+            self._shapes = [zone.shape for zone in zones]
         self._tree = shapely.STRtree(self._shapes)
         self._tallies: dict[int, _Tally] = {}
-        if not len(self._tree.query(_around_centres(results.grid.window))):
+        if not len(self._tree.query(around_centres(results.grid.window))):
             raise InputError("No zone lies on the maps: check the place and CRS of `zones`.")
 
     def add(
         self, tile: Window, radiation: np.ndarray, map_areas: np.ndarray, sloping_areas: np.ndarray
     ) -> None:
         """``radiation`` is the tile's, (period, y, x). Call it from one thread."""
-        for number in self._tree.query(_around_centres(tile)).tolist():
+        for number in self._tree.query(around_centres(tile)).tolist():
             shape = self._shapes[number]
             left, top, right, bottom = np.floor(shape.bounds).astype(int).tolist()
             part = Window(top, bottom + 1, left, right + 1).overlap(tile)
@@ -73,7 +63,7 @@ class Zones:
             shapely.prepare(shape)
             at = part.within(tile)
             inside = ~np.isnan(radiation[-1][at])
-            if not shape.covers(_around_centres(part)):
+            if not shape.covers(around_centres(part)):
                 rows, columns = np.arange(part.top, part.bottom), np.arange(part.left, part.right)
                 inside &= shapely.intersects_xy(shape, columns, rows[:, None])
             if not inside.any():
@@ -107,6 +97,9 @@ class Zones:
         table = table.astype({"cells": int}).assign(units=self._results.units)
         table = table.join(moments.table())
         if self._surface in ("terrain", "horizontal"):
-            energy = np.where(sums[:, :1] > 0, sums[:, 3:] * self._results.kwh_per_unit, np.nan)
-            table["energy_kwh"] = energy.ravel()
+            totals = np.where(sums[:, :1] > 0, sums[:, 3:], np.nan)
+            if self._results.units == PHOTONS:
+                table["photons_mol"] = totals.ravel()
+            else:
+                table["energy_kwh"] = (totals * self._results.kwh_per_unit).ravel()
         return table
