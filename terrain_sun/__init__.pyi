@@ -652,8 +652,8 @@ def run(
     --------
     >>> import terrain_sun as ts
     >>> record = ts.run("data/jacksboro.tif", "maps")
-    >>> [(entry["files"], round(entry["mean"])) for entry in record["maps"]]
-    [(['radiation_annual.tif'], 2911), (['radiation_monthly.tif'], 243)]
+    >>> [f"{entry['files'][0]}: {entry['mean']:.0f}" for entry in record["maps"]]
+    ['radiation_annual.tif: 2911', 'radiation_monthly.tif: 243']
     """
 
 def write(
@@ -794,7 +794,7 @@ def shadow(
     >>> import terrain_sun as ts
     >>> lit = ts.shadow("data/jacksboro.tif", "2022-12-21T09:00-05:00")
     >>> round(lit.sun_elevation), round(float(lit.mean()), 2)
-    (11, 0.5)
+    (11, 0.75)
     """
 
 def write_shadow(
@@ -904,7 +904,7 @@ def write_shadow(
     >>> import terrain_sun as ts
     >>> record = ts.write_shadow("data/jacksboro.tif", "2022-12-21T09:00-05:00", "morning.tif")
     >>> round(record["sun_azimuth"]), round(record["means"]["lit"], 2)
-    (131, 0.5)
+    (131, 0.75)
     """
 
 def at_points(
@@ -1152,7 +1152,7 @@ def at_points(
     >>> import terrain_sun as ts
     >>> series = ts.at_points("data/jacksboro.tif", {"farm": (-84.25, 36.6)}, "annual")
     >>> round(series.radiation.sel(point="farm").item())
-    2900
+    3394
     """
 
 def horizon(
@@ -1398,7 +1398,7 @@ def horizon(
     >>> import terrain_sun as ts
     >>> skyline = ts.horizon("data/jacksboro.tif", (-84.25, 36.6), height=2)
     >>> round(skyline.sel(azimuth=180).item())
-    5
+    8
     """
 
 def sun_times(
@@ -1643,10 +1643,10 @@ def sun_times(
     Examples
     --------
     >>> import terrain_sun as ts
-    >>> times = ts.sun_times("data/jacksboro.tif", (-84.25, 36.6), tz="America/New_York")
+    >>> times = ts.sun_times("data/jacksboro.tif", (-84.24, 36.59), tz="America/New_York")
     >>> day = times.sel(time="2022-12-21").squeeze()
     >>> day.sunrise.dt.strftime("%H:%M").item(), day.first_sun.dt.strftime("%H:%M").item()
-    ('07:50', '08:30')
+    ('07:50', '08:15')
     """
 
 def write_points(

@@ -93,8 +93,8 @@ def run(
     --------
     >>> import terrain_sun as ts
     >>> record = ts.run("data/jacksboro.tif", "maps")
-    >>> [(entry["files"], round(entry["mean"])) for entry in record["maps"]]
-    [(['radiation_annual.tif'], 2911), (['radiation_monthly.tif'], 243)]
+    >>> [f"{entry['files'][0]}: {entry['mean']:.0f}" for entry in record["maps"]]
+    ['radiation_annual.tif: 2911', 'radiation_monthly.tif: 243']
     """
     began = time.perf_counter()
     keywords = known_keywords(run, options)

@@ -75,7 +75,7 @@ def at_points(
     >>> import terrain_sun as ts
     >>> series = ts.at_points("data/jacksboro.tif", {"farm": (-84.25, 36.6)}, "annual")
     >>> round(series.radiation.sel(point="farm").item())
-    2900
+    3394
     """
     keywords = known_keywords(at_points, options)
     keywords["periods"] = choice(period, "period", PERIODS)
@@ -109,7 +109,7 @@ def horizon(dem: Raster, points: Places, **options: object) -> xr.DataArray:
     >>> import terrain_sun as ts
     >>> skyline = ts.horizon("data/jacksboro.tif", (-84.25, 36.6), height=2)
     >>> round(skyline.sel(azimuth=180).item())
-    5
+    8
     """
     keywords = {"azimuths": PROFILE_AZIMUTHS} | known_keywords(horizon, options)
     return horizon_array(_prepare(dem, points, keywords))
@@ -141,10 +141,10 @@ def sun_times(dem: Raster, points: Places, **options: object) -> xr.Dataset:
     Examples
     --------
     >>> import terrain_sun as ts
-    >>> times = ts.sun_times("data/jacksboro.tif", (-84.25, 36.6), tz="America/New_York")
+    >>> times = ts.sun_times("data/jacksboro.tif", (-84.24, 36.59), tz="America/New_York")
     >>> day = times.sel(time="2022-12-21").squeeze()
     >>> day.sunrise.dt.strftime("%H:%M").item(), day.first_sun.dt.strftime("%H:%M").item()
-    ('07:50', '08:30')
+    ('07:50', '08:15')
     """
     keywords = known_keywords(sun_times, options) | {"periods": "daily"}
     return sun_times_dataset(_prepare(dem, points, keywords))

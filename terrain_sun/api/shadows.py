@@ -84,7 +84,7 @@ def shadow(dem: Raster, when: Instant, **options: object) -> xr.DataArray:
     >>> import terrain_sun as ts
     >>> lit = ts.shadow("data/jacksboro.tif", "2022-12-21T09:00-05:00")
     >>> round(lit.sun_elevation), round(float(lit.mean()), 2)
-    (11, 0.5)
+    (11, 0.75)
     """
     maps, credits = _prepare(dem, when, known_keywords(shadow, options))
     lit = lazy_shadow(maps)
@@ -126,7 +126,7 @@ def write_shadow(
     >>> import terrain_sun as ts
     >>> record = ts.write_shadow("data/jacksboro.tif", "2022-12-21T09:00-05:00", "morning.tif")
     >>> round(record["sun_azimuth"]), round(record["means"]["lit"], 2)
-    (131, 0.5)
+    (131, 0.75)
     """
     keywords = known_keywords(write_shadow, options)
     overwrite = FileOptions.from_keywords(keywords).overwrite

@@ -19,7 +19,7 @@ from terrain_sun.dem.grid import Grid
 from terrain_sun.dem.source import Dem, open_source
 from terrain_sun.dem.terrain.pyramid import Terrain
 from terrain_sun.engine.core import Engine
-from terrain_sun.engine.layers import PUBLIC_LAYERS
+from terrain_sun.engine.layers import PUBLIC_LAYERS, check_layers
 from terrain_sun.engine.light import Light
 from terrain_sun.engine.machine import Machine
 from terrain_sun.engine.run import Run
@@ -126,19 +126,6 @@ def _choose_layers(stated: Any, surface: Surface) -> tuple[str, ...]:
     return ("radiation", "best_tilt") if surface.options.surface == "best-tilt" else ("radiation",)
 
 
-def _check_layers(layers: tuple[str, ...], surface: Surface) -> None:
-    name = surface.options.surface
-    if "best_tilt" in layers and name != "best-tilt":
-        raise OptionError(
-            "The layer best_tilt needs `surface='best-tilt'`: add it, or drop the layer."
-        )
-    if "sky_view" in layers and surface.moves:
-        raise OptionError(
-            f"`surface={name!r}` has no single sky view: drop the layer sky_view, "
-            "or choose terrain, horizontal or fixed as the `surface`."
-        )
-
-
 def _bytes_per_cell(engine: Engine, periods: tuple[str, ...]) -> int:
     """An upper estimate of what a cell takes while its tile is computed and compressed."""
     light, facets = engine.light, engine.light.surface.facets
@@ -163,7 +150,7 @@ def prepare(dem: Any, options: RunOptions, also: tuple[Period, ...] = ()) -> Run
     """Nothing is computed yet. ``also`` adds to the default periods."""
     surface = Surface(options.surface)
     layers = _choose_layers(options.output.layers, surface)
-    _check_layers(layers, surface)
+    check_layers(layers, surface)  # before any file is opened
 
     terrain, credits = open_terrain(
         dem, options.input, options.terrain, options.sun, options.points

@@ -64,8 +64,11 @@ class Conditions:
         return (day - day.astype("datetime64[Y]")).astype(int) + 1
 
 
-SkyFunction = Callable[[Conditions], tuple[np.ndarray, np.ndarray]]
-"""Gives direct-normal and diffuse-horizontal irradiance [W/m2] on open ground."""
+SkyFunction = Callable[[Conditions], Any]
+"""Gives direct-normal and diffuse-horizontal irradiance [W/m2] on open ground.
+
+Ours give two arrays. A user's may also give numbers, or a table with ``dni`` and ``dhi``.
+"""
 
 
 @dataclass(frozen=True)
