@@ -47,6 +47,7 @@ from terrain_sun.options.points import HorizonMode
 from terrain_sun.options.sky import (
     Climate,
     DiffuseModel,
+    GridStamp,
     MonthlySplit,
     SunshineModel,
     SunshineUnits,
@@ -196,6 +197,10 @@ def insolation(
     dust: float | None = None,
     haze: float | None = None,
     weather: Weather | Sequence[Weather] | None = None,
+    weather_variable: str | None = None,
+    weather_units: str | None = None,
+    weather_stamp: GridStamp | None = None,
+    weather_tz: str | None = None,
     lat: Numbers | None = None,
     lon: Numbers | None = None,
     clearness: Numbers | None = None,
@@ -293,8 +298,8 @@ def insolation(
         'ashrae', 'barbaro', 'biga-rosa', 'brichambaut', 'campbell', 'esra', 'gates', 'hottel',
         'ineichen', 'quadratic', 'sahsamanoglou-makrogiannis'.
     albedo : Numbers or Raster, optional
-        The share of light that the ground reflects, from 0 to 1: one value, one for each month, or
-        a raster. Default: 0.2.
+        The share of light that the ground reflects, from 0 to 1: one value, one for each month, a
+        raster, or the word weather for that of a weather grid. Default: 0.2.
     diffuse_model : DiffuseModel, optional
         How diffuse light is spread over the sky. Default: isotropic. Choices: 'isotropic',
         'hay-davies'.
@@ -313,7 +318,18 @@ def insolation(
     haze : float, optional
         The haze parameter, for gates. Default: 1.
     weather : Weather or Sequence[Weather], optional
-        A station's record, several of them, or a table of stations.
+        The real weather: a station's record or a table of stations; or a grid in NetCDF, Zarr, GRIB
+        or GeoTIFF. It may be several. Stations beside a grid correct its monthly bias.
+    weather_variable : str, optional
+        A grid's variable of global radiation, and if wanted that of direct radiation on level
+        ground, as in ssrd,fdir. Default: found by name.
+    weather_units : str, optional
+        The unit of a grid's radiation, such as W/m2, J/m2 or MJ/m2/day. Default: the file's.
+    weather_stamp : GridStamp, optional
+        Which part of its interval a grid's stamp marks. Default: told from the file and the sun.
+        Choices: 'start', 'middle', 'end', 'instant'.
+    weather_tz : str, optional
+        The offset from UTC of a grid's stamps, such as +01:00. Default: UTC.
     lat : Numbers, optional
         The station's latitude in degrees, one for each file, unless the files state them.
     lon : Numbers, optional
@@ -440,6 +456,10 @@ def run(
     dust: float | None = None,
     haze: float | None = None,
     weather: Weather | Sequence[Weather] | None = None,
+    weather_variable: str | None = None,
+    weather_units: str | None = None,
+    weather_stamp: GridStamp | None = None,
+    weather_tz: str | None = None,
     lat: Numbers | None = None,
     lon: Numbers | None = None,
     clearness: Numbers | None = None,
@@ -542,8 +562,8 @@ def run(
         'ashrae', 'barbaro', 'biga-rosa', 'brichambaut', 'campbell', 'esra', 'gates', 'hottel',
         'ineichen', 'quadratic', 'sahsamanoglou-makrogiannis'.
     albedo : Numbers or Raster, optional
-        The share of light that the ground reflects, from 0 to 1: one value, one for each month, or
-        a raster. Default: 0.2.
+        The share of light that the ground reflects, from 0 to 1: one value, one for each month, a
+        raster, or the word weather for that of a weather grid. Default: 0.2.
     diffuse_model : DiffuseModel, optional
         How diffuse light is spread over the sky. Default: isotropic. Choices: 'isotropic',
         'hay-davies'.
@@ -562,7 +582,18 @@ def run(
     haze : float, optional
         The haze parameter, for gates. Default: 1.
     weather : Weather or Sequence[Weather], optional
-        A station's record, several of them, or a table of stations.
+        The real weather: a station's record or a table of stations; or a grid in NetCDF, Zarr, GRIB
+        or GeoTIFF. It may be several. Stations beside a grid correct its monthly bias.
+    weather_variable : str, optional
+        A grid's variable of global radiation, and if wanted that of direct radiation on level
+        ground, as in ssrd,fdir. Default: found by name.
+    weather_units : str, optional
+        The unit of a grid's radiation, such as W/m2, J/m2 or MJ/m2/day. Default: the file's.
+    weather_stamp : GridStamp, optional
+        Which part of its interval a grid's stamp marks. Default: told from the file and the sun.
+        Choices: 'start', 'middle', 'end', 'instant'.
+    weather_tz : str, optional
+        The offset from UTC of a grid's stamps, such as +01:00. Default: UTC.
     lat : Numbers, optional
         The station's latitude in degrees, one for each file, unless the files state them.
     lon : Numbers, optional
@@ -946,6 +977,10 @@ def at_points(
     dust: float | None = None,
     haze: float | None = None,
     weather: Weather | Sequence[Weather] | None = None,
+    weather_variable: str | None = None,
+    weather_units: str | None = None,
+    weather_stamp: GridStamp | None = None,
+    weather_tz: str | None = None,
     lat: Numbers | None = None,
     lon: Numbers | None = None,
     clearness: Numbers | None = None,
@@ -1049,8 +1084,8 @@ def at_points(
         'ashrae', 'barbaro', 'biga-rosa', 'brichambaut', 'campbell', 'esra', 'gates', 'hottel',
         'ineichen', 'quadratic', 'sahsamanoglou-makrogiannis'.
     albedo : Numbers or Raster, optional
-        The share of light that the ground reflects, from 0 to 1: one value, one for each month, or
-        a raster. Default: 0.2.
+        The share of light that the ground reflects, from 0 to 1: one value, one for each month, a
+        raster, or the word weather for that of a weather grid. Default: 0.2.
     diffuse_model : DiffuseModel, optional
         How diffuse light is spread over the sky. Default: isotropic. Choices: 'isotropic',
         'hay-davies'.
@@ -1069,7 +1104,18 @@ def at_points(
     haze : float, optional
         The haze parameter, for gates. Default: 1.
     weather : Weather or Sequence[Weather], optional
-        A station's record, several of them, or a table of stations.
+        The real weather: a station's record or a table of stations; or a grid in NetCDF, Zarr, GRIB
+        or GeoTIFF. It may be several. Stations beside a grid correct its monthly bias.
+    weather_variable : str, optional
+        A grid's variable of global radiation, and if wanted that of direct radiation on level
+        ground, as in ssrd,fdir. Default: found by name.
+    weather_units : str, optional
+        The unit of a grid's radiation, such as W/m2, J/m2 or MJ/m2/day. Default: the file's.
+    weather_stamp : GridStamp, optional
+        Which part of its interval a grid's stamp marks. Default: told from the file and the sun.
+        Choices: 'start', 'middle', 'end', 'instant'.
+    weather_tz : str, optional
+        The offset from UTC of a grid's stamps, such as +01:00. Default: UTC.
     lat : Numbers, optional
         The station's latitude in degrees, one for each file, unless the files state them.
     lon : Numbers, optional
@@ -1193,6 +1239,10 @@ def horizon(
     dust: float | None = None,
     haze: float | None = None,
     weather: Weather | Sequence[Weather] | None = None,
+    weather_variable: str | None = None,
+    weather_units: str | None = None,
+    weather_stamp: GridStamp | None = None,
+    weather_tz: str | None = None,
     lat: Numbers | None = None,
     lon: Numbers | None = None,
     clearness: Numbers | None = None,
@@ -1295,8 +1345,8 @@ def horizon(
         'ashrae', 'barbaro', 'biga-rosa', 'brichambaut', 'campbell', 'esra', 'gates', 'hottel',
         'ineichen', 'quadratic', 'sahsamanoglou-makrogiannis'.
     albedo : Numbers or Raster, optional
-        The share of light that the ground reflects, from 0 to 1: one value, one for each month, or
-        a raster. Default: 0.2.
+        The share of light that the ground reflects, from 0 to 1: one value, one for each month, a
+        raster, or the word weather for that of a weather grid. Default: 0.2.
     diffuse_model : DiffuseModel, optional
         How diffuse light is spread over the sky. Default: isotropic. Choices: 'isotropic',
         'hay-davies'.
@@ -1315,7 +1365,18 @@ def horizon(
     haze : float, optional
         The haze parameter, for gates. Default: 1.
     weather : Weather or Sequence[Weather], optional
-        A station's record, several of them, or a table of stations.
+        The real weather: a station's record or a table of stations; or a grid in NetCDF, Zarr, GRIB
+        or GeoTIFF. It may be several. Stations beside a grid correct its monthly bias.
+    weather_variable : str, optional
+        A grid's variable of global radiation, and if wanted that of direct radiation on level
+        ground, as in ssrd,fdir. Default: found by name.
+    weather_units : str, optional
+        The unit of a grid's radiation, such as W/m2, J/m2 or MJ/m2/day. Default: the file's.
+    weather_stamp : GridStamp, optional
+        Which part of its interval a grid's stamp marks. Default: told from the file and the sun.
+        Choices: 'start', 'middle', 'end', 'instant'.
+    weather_tz : str, optional
+        The offset from UTC of a grid's stamps, such as +01:00. Default: UTC.
     lat : Numbers, optional
         The station's latitude in degrees, one for each file, unless the files state them.
     lon : Numbers, optional
@@ -1439,6 +1500,10 @@ def sun_times(
     dust: float | None = None,
     haze: float | None = None,
     weather: Weather | Sequence[Weather] | None = None,
+    weather_variable: str | None = None,
+    weather_units: str | None = None,
+    weather_stamp: GridStamp | None = None,
+    weather_tz: str | None = None,
     lat: Numbers | None = None,
     lon: Numbers | None = None,
     clearness: Numbers | None = None,
@@ -1541,8 +1606,8 @@ def sun_times(
         'ashrae', 'barbaro', 'biga-rosa', 'brichambaut', 'campbell', 'esra', 'gates', 'hottel',
         'ineichen', 'quadratic', 'sahsamanoglou-makrogiannis'.
     albedo : Numbers or Raster, optional
-        The share of light that the ground reflects, from 0 to 1: one value, one for each month, or
-        a raster. Default: 0.2.
+        The share of light that the ground reflects, from 0 to 1: one value, one for each month, a
+        raster, or the word weather for that of a weather grid. Default: 0.2.
     diffuse_model : DiffuseModel, optional
         How diffuse light is spread over the sky. Default: isotropic. Choices: 'isotropic',
         'hay-davies'.
@@ -1561,7 +1626,18 @@ def sun_times(
     haze : float, optional
         The haze parameter, for gates. Default: 1.
     weather : Weather or Sequence[Weather], optional
-        A station's record, several of them, or a table of stations.
+        The real weather: a station's record or a table of stations; or a grid in NetCDF, Zarr, GRIB
+        or GeoTIFF. It may be several. Stations beside a grid correct its monthly bias.
+    weather_variable : str, optional
+        A grid's variable of global radiation, and if wanted that of direct radiation on level
+        ground, as in ssrd,fdir. Default: found by name.
+    weather_units : str, optional
+        The unit of a grid's radiation, such as W/m2, J/m2 or MJ/m2/day. Default: the file's.
+    weather_stamp : GridStamp, optional
+        Which part of its interval a grid's stamp marks. Default: told from the file and the sun.
+        Choices: 'start', 'middle', 'end', 'instant'.
+    weather_tz : str, optional
+        The offset from UTC of a grid's stamps, such as +01:00. Default: UTC.
     lat : Numbers, optional
         The station's latitude in degrees, one for each file, unless the files state them.
     lon : Numbers, optional
@@ -1690,6 +1766,10 @@ def write_points(
     dust: float | None = None,
     haze: float | None = None,
     weather: Weather | Sequence[Weather] | None = None,
+    weather_variable: str | None = None,
+    weather_units: str | None = None,
+    weather_stamp: GridStamp | None = None,
+    weather_tz: str | None = None,
     lat: Numbers | None = None,
     lon: Numbers | None = None,
     clearness: Numbers | None = None,
@@ -1799,8 +1879,8 @@ def write_points(
         'ashrae', 'barbaro', 'biga-rosa', 'brichambaut', 'campbell', 'esra', 'gates', 'hottel',
         'ineichen', 'quadratic', 'sahsamanoglou-makrogiannis'.
     albedo : Numbers or Raster, optional
-        The share of light that the ground reflects, from 0 to 1: one value, one for each month, or
-        a raster. Default: 0.2.
+        The share of light that the ground reflects, from 0 to 1: one value, one for each month, a
+        raster, or the word weather for that of a weather grid. Default: 0.2.
     diffuse_model : DiffuseModel, optional
         How diffuse light is spread over the sky. Default: isotropic. Choices: 'isotropic',
         'hay-davies'.
@@ -1819,7 +1899,18 @@ def write_points(
     haze : float, optional
         The haze parameter, for gates. Default: 1.
     weather : Weather or Sequence[Weather], optional
-        A station's record, several of them, or a table of stations.
+        The real weather: a station's record or a table of stations; or a grid in NetCDF, Zarr, GRIB
+        or GeoTIFF. It may be several. Stations beside a grid correct its monthly bias.
+    weather_variable : str, optional
+        A grid's variable of global radiation, and if wanted that of direct radiation on level
+        ground, as in ssrd,fdir. Default: found by name.
+    weather_units : str, optional
+        The unit of a grid's radiation, such as W/m2, J/m2 or MJ/m2/day. Default: the file's.
+    weather_stamp : GridStamp, optional
+        Which part of its interval a grid's stamp marks. Default: told from the file and the sun.
+        Choices: 'start', 'middle', 'end', 'instant'.
+    weather_tz : str, optional
+        The offset from UTC of a grid's stamps, such as +01:00. Default: UTC.
     lat : Numbers, optional
         The station's latitude in degrees, one for each file, unless the files state them.
     lon : Numbers, optional
@@ -1951,6 +2042,10 @@ def in_zones(
     dust: float | None = None,
     haze: float | None = None,
     weather: Weather | Sequence[Weather] | None = None,
+    weather_variable: str | None = None,
+    weather_units: str | None = None,
+    weather_stamp: GridStamp | None = None,
+    weather_tz: str | None = None,
     lat: Numbers | None = None,
     lon: Numbers | None = None,
     clearness: Numbers | None = None,
@@ -2057,8 +2152,8 @@ def in_zones(
         'ashrae', 'barbaro', 'biga-rosa', 'brichambaut', 'campbell', 'esra', 'gates', 'hottel',
         'ineichen', 'quadratic', 'sahsamanoglou-makrogiannis'.
     albedo : Numbers or Raster, optional
-        The share of light that the ground reflects, from 0 to 1: one value, one for each month, or
-        a raster. Default: 0.2.
+        The share of light that the ground reflects, from 0 to 1: one value, one for each month, a
+        raster, or the word weather for that of a weather grid. Default: 0.2.
     diffuse_model : DiffuseModel, optional
         How diffuse light is spread over the sky. Default: isotropic. Choices: 'isotropic',
         'hay-davies'.
@@ -2077,7 +2172,18 @@ def in_zones(
     haze : float, optional
         The haze parameter, for gates. Default: 1.
     weather : Weather or Sequence[Weather], optional
-        A station's record, several of them, or a table of stations.
+        The real weather: a station's record or a table of stations; or a grid in NetCDF, Zarr, GRIB
+        or GeoTIFF. It may be several. Stations beside a grid correct its monthly bias.
+    weather_variable : str, optional
+        A grid's variable of global radiation, and if wanted that of direct radiation on level
+        ground, as in ssrd,fdir. Default: found by name.
+    weather_units : str, optional
+        The unit of a grid's radiation, such as W/m2, J/m2 or MJ/m2/day. Default: the file's.
+    weather_stamp : GridStamp, optional
+        Which part of its interval a grid's stamp marks. Default: told from the file and the sun.
+        Choices: 'start', 'middle', 'end', 'instant'.
+    weather_tz : str, optional
+        The offset from UTC of a grid's stamps, such as +01:00. Default: UTC.
     lat : Numbers, optional
         The station's latitude in degrees, one for each file, unless the files state them.
     lon : Numbers, optional
@@ -2206,6 +2312,10 @@ def write_zones(
     dust: float | None = None,
     haze: float | None = None,
     weather: Weather | Sequence[Weather] | None = None,
+    weather_variable: str | None = None,
+    weather_units: str | None = None,
+    weather_stamp: GridStamp | None = None,
+    weather_tz: str | None = None,
     lat: Numbers | None = None,
     lon: Numbers | None = None,
     clearness: Numbers | None = None,
@@ -2315,8 +2425,8 @@ def write_zones(
         'ashrae', 'barbaro', 'biga-rosa', 'brichambaut', 'campbell', 'esra', 'gates', 'hottel',
         'ineichen', 'quadratic', 'sahsamanoglou-makrogiannis'.
     albedo : Numbers or Raster, optional
-        The share of light that the ground reflects, from 0 to 1: one value, one for each month, or
-        a raster. Default: 0.2.
+        The share of light that the ground reflects, from 0 to 1: one value, one for each month, a
+        raster, or the word weather for that of a weather grid. Default: 0.2.
     diffuse_model : DiffuseModel, optional
         How diffuse light is spread over the sky. Default: isotropic. Choices: 'isotropic',
         'hay-davies'.
@@ -2335,7 +2445,18 @@ def write_zones(
     haze : float, optional
         The haze parameter, for gates. Default: 1.
     weather : Weather or Sequence[Weather], optional
-        A station's record, several of them, or a table of stations.
+        The real weather: a station's record or a table of stations; or a grid in NetCDF, Zarr, GRIB
+        or GeoTIFF. It may be several. Stations beside a grid correct its monthly bias.
+    weather_variable : str, optional
+        A grid's variable of global radiation, and if wanted that of direct radiation on level
+        ground, as in ssrd,fdir. Default: found by name.
+    weather_units : str, optional
+        The unit of a grid's radiation, such as W/m2, J/m2 or MJ/m2/day. Default: the file's.
+    weather_stamp : GridStamp, optional
+        Which part of its interval a grid's stamp marks. Default: told from the file and the sun.
+        Choices: 'start', 'middle', 'end', 'instant'.
+    weather_tz : str, optional
+        The offset from UTC of a grid's stamps, such as +01:00. Default: UTC.
     lat : Numbers, optional
         The station's latitude in degrees, one for each file, unless the files state them.
     lon : Numbers, optional

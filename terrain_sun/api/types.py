@@ -44,7 +44,7 @@ Horizon = Union[
     "pd.DataFrame",
     "xr.DataArray",
 ]
-Weather = Union[FilePath, "pd.DataFrame"]
+Weather = Union[FilePath, "pd.DataFrame", "xr.Dataset", "xr.DataArray"]
 CustomSky = Sky | Callable[[Conditions], Any]
 Scheduler = Union[str, "distributed.Client"]
 Instant = Union[str, datetime, np.datetime64, "xr.DataArray"]

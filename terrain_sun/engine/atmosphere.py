@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from dataclasses import dataclass
-from typing import TYPE_CHECKING, NamedTuple, Protocol, runtime_checkable
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Any, NamedTuple, Protocol, runtime_checkable
 
 import numpy as np
 
@@ -47,7 +47,12 @@ class Part(NamedTuple):
 class Atmosphere:
     """No skies is no atmosphere. Several need ``weights``, which sum to 1 at every place.
 
-    ``albedo`` holds a value for each month; ``albedo_raster``, if any, multiplies them.
+    ``albedo`` holds a value for each month; ``albedo_raster``, if any, multiplies them. With
+    ``albedo_from_skies``, each sky's function has a method ``albedo`` that stands in for both.
+
+    ``places`` (sky, 2) are the fractional rows and columns of skies that lie so close together
+    that they can serve as the lattice; NaN for unused ones. ``covers`` says from longitudes and
+    latitudes where there is a sky at all, if that is not everywhere.
     """
 
     skies: Sequence[Sky] = ()
@@ -55,6 +60,9 @@ class Atmosphere:
     circumsolar: bool = False
     albedo: tuple[float, ...] = (ALBEDO,) * 12
     albedo_raster: Overlay | None = None
+    albedo_from_skies: bool = False
+    places: np.ndarray | None = field(default=None, compare=False)
+    covers: Callable[[np.ndarray, np.ndarray], np.ndarray] | None = None
 
     def __post_init__(self) -> None:
         if len(self.skies) > 1 and self.weights is None:
@@ -74,6 +82,17 @@ class Atmosphere:
         if not self.skies or not len(path.arcs):
             return path.extraterrestrial, np.zeros_like(path.extraterrestrial)
         return self.skies[part.sky].function(path.conditions(part.altitude))
+
+    def albedo_along(self, path: Path, part: Part, months: np.ndarray) -> np.ndarray:
+        """The ground's albedo for each arc. ``months`` are theirs, from 0 for January."""
+        if not self.albedo_from_skies or not len(path.arcs):
+            return np.array(self.albedo)[months]
+        function: Any = self.skies[part.sky].function
+        return function.albedo(path.conditions(part.altitude))
+
+    def covered(self, geometry: Geometry, window: Window) -> np.ndarray | bool:
+        """The cells of a tile that have a sky."""
+        return True if self.covers is None else self.covers(*_lonlat(geometry, window))
 
     def parts(
         self, geometry: Geometry, window: Window, heights: np.ndarray, wanted: np.ndarray

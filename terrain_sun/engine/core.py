@@ -102,6 +102,13 @@ class Engine:
         }
 
     @cached_property
+    def _cells_per_node(self) -> float:
+        places, grid = self.light.atmosphere.places, self.terrain.grid
+        if places is None:
+            return self._lattices["days"].cells_per_node
+        return grid.height * grid.width / np.isfinite(places[:, 0]).sum()
+
+    @cached_property
     def _dome_lattice(self) -> Lattice:
         """A panel's view turns with north; the ground's does not."""
         spacing = None if self.light.surface.is_ground else _DAILY_SPACING
@@ -118,6 +125,7 @@ class Engine:
             return survey
         heights = terrain.ground(survey.wide)
         survey.wanted &= ~np.isnan(heights)
+        survey.wanted &= light.atmosphere.covered(terrain.geometry, survey.wide)
         if not survey.wanted.any():
             return survey
 
@@ -144,14 +152,17 @@ class Engine:
         own_cells[:] = True if self.area is None else upright.array(self.area.mask(stored))
         return inside
 
+    def _sides(self, survey: Survey) -> list[tuple[bool, np.ndarray]]:
+        """The wanted cells; for panels that face the equator, those north and south of it."""
+        if not self.light.surface.faces_equator:
+            return [(False, survey.wanted)]
+        sine_of_latitude = self.terrain.geometry.field(survey.wide, lambda f: f.pole[2:])[0]
+        southern = sine_of_latitude < 0
+        return [(False, survey.wanted & ~southern), (True, survey.wanted & southern)]
+
     def _shares(self, survey: Survey, lattice: Lattice) -> Iterator[tuple[Node, Share]]:
-        """The nodes of the wanted cells; for panels that face the equator, one for each side."""
-        if self.light.surface.faces_equator:
-            sine_of_latitude = self.terrain.geometry.field(survey.wide, lambda f: f.pole[2:])[0]
-            southern = sine_of_latitude < 0
-            sides = [(False, survey.wanted & ~southern), (True, survey.wanted & southern)]
-        else:
-            sides = [(False, survey.wanted)]
+        """The nodes of the wanted cells, once for each of their sides."""
+        sides = self._sides(survey)
         for node, whole_share in lattice.shares(survey.window):
             for south, cells in sides:
                 share = whole_share.times(cells)
@@ -161,7 +172,19 @@ class Engine:
     def _blend(self, survey: Survey, lattice: Lattice, heights: np.ndarray) -> Blend:
         nodes = list(self._shares(survey, lattice))
         atmosphere, geometry = self.light.atmosphere, self.terrain.geometry
-        return Blend.of(nodes, atmosphere.parts(geometry, survey.wide, heights, survey.wanted))
+        parts = atmosphere.parts(geometry, survey.wide, heights, survey.wanted)
+        if atmosphere.places is None:
+            return Blend.of(nodes, parts)
+        # Each sky shines from its own place, so a cell sums four paths and not three times four.
+        blend, sides = Blend(nodes, []), self._sides(survey)
+        for part, weights in parts:
+            assert weights is not None
+            for south, cells in sides:
+                share = Share(0, 0, weights).times(cells)
+                if share is not None:
+                    row, column = atmosphere.places[part.sky].tolist()
+                    blend.parts.append((Node(row, column, south), part, share))
+        return blend
 
     def cascade(self, window: Window) -> Cascade | None:
         """What finds the horizons of a window; None without cast shadows."""
@@ -176,7 +199,7 @@ class Engine:
             return np.ones(self.light.sun.azimuths, bool)
         sectors = np.zeros(self.light.sun.azimuths, bool)
         for blend in survey.blends.values():
-            for node, _ in blend.nodes:
+            for node in {node for node, _ in blend.nodes} | {node for node, _, _ in blend.parts}:
                 sectors |= self.light.visited(node)
         return sectors
 
@@ -222,7 +245,7 @@ class Engine:
     def _sums_by_period(self, survey: Survey, task: Task) -> Iterator[tuple[str, Sums, np.ndarray]]:
         """A period's name, the sums of its next bands, and their lengths in hours."""
         blend = survey.blends.get(_timescale(task.periods[0]), Blend([], []))
-        tabulate = task.by_month and self._lattices["days"].cells_per_node > _CELLS_FOR_TABLE
+        tabulate = task.by_month and self._cells_per_node > _CELLS_FOR_TABLE
         total: Sums = {}
         for batch in task.batches:
             hours = np.array([span.hours for span in batch])

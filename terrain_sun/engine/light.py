@@ -181,7 +181,7 @@ class Light:
         path, energy = self.path(source), self.energy(source)
         period = path.arcs["period"]
         month = np.array([span.label.month - 1 for span in source.batch])[period]
-        from_ground = energy.total * np.array(self.atmosphere.albedo)[month]
+        from_ground = energy.total * self.atmosphere.albedo_along(path, source.part, month)
 
         shape = len(source.batch), self.surface.poses().shape[1] + 1
         diffuse, reflected = np.zeros(shape), np.zeros(shape)

@@ -7,8 +7,9 @@ sky is a function from a ``_Request`` to a ``ChosenSky``, and an entry there.
 from __future__ import annotations
 
 from collections.abc import Callable, Collection, Iterable, Sequence
-from dataclasses import dataclass, field, fields
+from dataclasses import dataclass, field, fields, replace
 from functools import partial
+from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
@@ -27,6 +28,9 @@ from terrain_sun.sun.timeline import Timeline
 
 if TYPE_CHECKING:
     from terrain_sun.dem.terrain.overlay import Overlay
+    from terrain_sun.weather.grids.files.find import GridSource
+
+_NO_ALBEDO = "`albedo='weather'` needs a grid as `weather`: give one, or give `albedo` as numbers."
 
 
 @dataclass
@@ -45,6 +49,7 @@ class _Albedo(NamedTuple):
 
     monthly: tuple[float, ...] = (ALBEDO,) * 12
     raster: Overlay | None = None
+    from_weather: bool = False
 
 
 class _Request(NamedTuple):
@@ -62,7 +67,7 @@ class _Request(NamedTuple):
         weights: DenseWeights | SparseWeights | None = None,
     ) -> ChosenSky:
         """These skies with what all kinds share. ``record`` is their own part of run.json."""
-        monthly, raster = self.albedo
+        monthly, raster, _ = self.albedo
         model = self.options.sky.diffuse_model or "isotropic"
         atmosphere = Atmosphere(
             tuple(skies),
@@ -106,6 +111,14 @@ def _albedo(options: RunOptions, terrain: Terrain) -> _Albedo:
     stated = options.sky.albedo
     if stated is None:
         return _Albedo()
+    if (
+        isinstance(stated, str)
+        and stated.strip().lower() == "weather"
+        and not Path(stated).is_file()
+    ):
+        if options.real_sky.weather is None:
+            raise OptionError(_NO_ALBEDO)
+        return _Albedo(from_weather=True)
     if _is_raster(stated):
         from terrain_sun.dem.terrain.overlay import open_overlay
 
@@ -206,6 +219,70 @@ def _from_stations(request: _Request) -> ChosenSky:
     return chosen
 
 
+# Skies from gridded weather
+
+_OF_STATIONS = ("lat", "lon", *(one.name for one in fields(StationOptions)))
+_OF_GRIDS = ("weather_variable", "weather_units", "weather_stamp", "weather_tz")
+_COUNTERPARTS = {  # of a station's options, for a grid
+    "ghi_column": "weather_variable",
+    "station_units": "weather_units",
+    "stamp": "weather_stamp",
+    "station_tz": "weather_tz",
+}
+
+
+def _from_weather(request: _Request) -> ChosenSky:
+    from terrain_sun.weather.grids.files.find import grids_and_stations
+
+    stated = request.options.sky_parameters()
+    grids, stations = grids_and_stations(request.options.real_sky.weather)
+    if not grids:
+        if request.albedo.from_weather:
+            raise OptionError(_NO_ALBEDO)
+        _refuse_unused(stated, _OF_STATIONS, "A station's record")
+        return _from_stations(request)
+    if not stations:
+        for name, counterpart in _COUNTERPARTS.items():
+            if name in stated:
+                raise OptionError(f"`{name}` is for stations: for a grid, give `{counterpart}`.")
+        # The encoding and the decimal mark may be those of a file of points.
+        used = (*_OF_GRIDS, "split", "profile", "encoding", "decimal")
+        _refuse_unused(stated, used, "A grid without stations")
+    return _from_grids(request, grids, stations)
+
+
+def _from_grids(request: _Request, grids: list[GridSource], stations: list[Any]) -> ChosenSky:
+    from terrain_sun.engine.weather_nodes import region_of, sun_places
+    from terrain_sun.weather.grids.sky import grid_weather
+    from terrain_sun.weather.grids.stations import open_stations
+
+    options, terrain, timeline, albedo = request
+    view = partial(_sensor_view, terrain, options.sun)
+    read_stations = partial(
+        open_stations, stations, options, view, albedo.monthly, terrain.grid.crs
+    )
+    weather = grid_weather(
+        grids,
+        options,
+        region_of(terrain, options.terrain.area),
+        timeline,
+        albedo.from_weather,
+        read_stations if stations else None,
+    )
+    own = {name: getattr(options.real_sky, name) for name in _OF_GRIDS}
+    record = {"sky": "weather", **own, **options.station.record()}
+    if albedo.from_weather:
+        record["albedo"] = "weather"
+    chosen = request.chosen(weather.skies, record, weather.nodes)
+    atmosphere = replace(
+        chosen.atmosphere,
+        places=sun_places(weather.nodes, terrain.geometry),
+        covers=weather.nodes.covers if weather.nodes.has_holes else None,
+        albedo_from_skies=albedo.from_weather,
+    )
+    return ChosenSky(atmosphere, chosen.options, False, weather.details, weather.notes)
+
+
 class _Kind(NamedTuple):
     make: Callable[[_Request], ChosenSky]
     parameters: tuple[str, ...]  # the options that it uses; any other sky's is refused
@@ -213,7 +290,7 @@ class _Kind(NamedTuple):
 
 _FROM_MONTHS = ("profile", "split")  # how a month's light is spread over hours, beam and diffuse
 _REAL_SKIES = {
-    "weather": _Kind(_from_stations, ("lat", "lon", *(f.name for f in fields(StationOptions)))),
+    "weather": _Kind(_from_weather, (*_OF_STATIONS, *_OF_GRIDS)),
     "clearness": _Kind(_from_clearness, _FROM_MONTHS),
     "sunshine": _Kind(
         _from_sunshine, ("sunshine_model", "sunshine_units", "angstrom", *_FROM_MONTHS)

@@ -14,9 +14,16 @@ DiffuseModel = Literal["isotropic", "hay-davies"]
 Climate = Literal[
     "standard", "tropical", "midlatitude-summer", "subarctic-summer", "midlatitude-winter"
 ]
+GridStamp = Literal["start", "middle", "end", "instant"]
 SunshineUnits = Literal["h/day", "h/month", "fraction", "percent"]
 SunshineModel = Literal["angstrom-prescott", "rietveld", "glover-mcculloch", "tiwari", "hay"]
 MonthlySplit = Literal["bendt", "collares-pereira-rabl", "liu-jordan", "page", "greek"]
+
+
+def _text(value: Any, keyword: str) -> str:
+    if not isinstance(value, str) or not value.strip():
+        raise OptionError(f"`{keyword}` cannot be {value!r}: give it as text.")
+    return value.strip()
 
 
 @dataclass(frozen=True)
@@ -30,9 +37,9 @@ class SkyOptions(OptionGroup):
         choices=get_args(SkyName),
     )
     albedo: Any = option(
-        "1|12 NUMBERS|FILE",
+        "1|12 NUMBERS|FILE|weather",
         "The share of light that the ground reflects, from 0 to 1: one value, one for each "
-        "month, or a raster. Default: 0.2.",
+        "month, a raster, or the word weather for that of a weather grid. Default: 0.2.",
         accepts="Numbers | Raster | None",
     )
     diffuse_model: DiffuseModel | None = option(
@@ -72,10 +79,32 @@ class RealSkyOptions(OptionGroup):
     topic = "Real skies"
 
     weather: Any = option(
-        "FILE",
-        "A station's record, several of them, or a table of stations.",
+        "FILE|FOLDER",
+        "The real weather: a station's record or a table of stations; or a grid in NetCDF, Zarr, "
+        "GRIB or GeoTIFF. It may be several. Stations beside a grid correct its monthly bias.",
         accepts="Weather | Sequence[Weather] | None",
         repeats="list",
+    )
+    weather_variable: str | None = option(
+        "NAME",
+        "A grid's variable of global radiation, and if wanted that of direct radiation on level "
+        "ground, as in ssrd,fdir. Default: found by name.",
+        check=_text,
+    )
+    weather_units: str | None = option(
+        "UNIT",
+        "The unit of a grid's radiation, such as W/m2, J/m2 or MJ/m2/day. Default: the file's.",
+        check=_text,
+    )
+    weather_stamp: GridStamp | None = option(
+        "WHERE",
+        "Which part of its interval a grid's stamp marks. Default: told from the file and the sun.",
+        check=one_of(GridStamp),
+    )
+    weather_tz: str | None = option(
+        "OFFSET",
+        "The offset from UTC of a grid's stamps, such as +01:00. Default: UTC.",
+        check=_text,
     )
     lat: Any = option(
         "DEGREES",

@@ -1,0 +1,1 @@
+"""Finds gridded files, and lists their variables without reading their values."""
