@@ -105,6 +105,7 @@ class ZonesRecord(TypedDict):
     sky_repeatable: bool
     notes: list[str]
     clock: str
+    downloads: NotRequired[list[dict[str, Any]]]
     zones: int
     series: int
     remarks: list[str]

@@ -17,6 +17,7 @@ from terrain_sun.analysis.zones import means
 from terrain_sun.analysis.zones.members import HeightBands, Membership
 from terrain_sun.analysis.zones.outlines import Zone, read_zones
 from terrain_sun.analysis.zones.series import Totals, add_up
+from terrain_sun.base.downloads.service import COPERNICUS, is_named
 from terrain_sun.base.errors import InputError, OptionError, warn
 from terrain_sun.base.progress import Listener
 from terrain_sun.engine.layers import ENERGY, LAYERS, ratio, scale_of
@@ -35,6 +36,23 @@ _MEANINGS = {
 }
 _MOST_TRIED = 20  # zones, for the warning of the edge; each reads some fifty cells one by one
 _WHOLE = 0.9995  # a share that is written as 1 to three decimals, and needs no remark
+_MARGIN = 200  # metres; two cells of the coarser Copernicus DEM, so that no zone loses a cell
+
+
+def _is_copernicus(dem: Any) -> bool:
+    sources = dem if isinstance(dem, list | tuple) else [dem]
+    return any(is_named(one, COPERNICUS) for one in sources)
+
+
+def _box_around(zones: Any) -> str:
+    """As an `area`, which says what part of a world-wide DEM is wanted."""
+    from terrain_sun.dem.copernicus.box import box_of_area
+
+    try:
+        box = box_of_area(zones).grown(_MARGIN)
+    except (InputError, OptionError) as error:
+        raise type(error)(str(error).replace("`area`", "`zones`")) from None
+    return ",".join(map(str, [*box, "EPSG:4326"]))
 
 
 @dataclass(frozen=True)
@@ -66,6 +84,9 @@ class ZoneRun:
             run_options = replace(run_options, station=replace(run_options.station, encoding=None))
         # Zones keep to tiles of their own, so the memory is to be shared out for those.
         run_options = replace(run_options, machine=replace(run_options.machine, chunk_size=None))
+        if run_options.terrain.area is None and _is_copernicus(dem):
+            around = replace(run_options.terrain, area=_box_around(source))
+            run_options = replace(run_options, terrain=around)
         run = prepare(dem, run_options, also)
         terrain = run.engine.terrain
         zones = read_zones(source, terrain.grid, id_column, encoding)

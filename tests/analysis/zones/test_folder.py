@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 import pyogrio.raw
 import pytest
+import servers
 import shapely
 from polygons import cell_box, collection, zones_on
 from typer.testing import CliRunner
@@ -62,7 +63,7 @@ def test_the_command_writes_what_python_gives(tmp_path):
     np.testing.assert_allclose(total, series.radiation.sum("time"), 1e-4)
     assert pd.read_csv(out / "zones.csv").cells.tolist() == [200, 90]
     record = json.loads((out / "zones.json").read_text())
-    assert set(record) == set(ts.ZonesRecord.__annotations__)
+    assert set(record) == set(ts.ZonesRecord.__annotations__) - {"downloads"}
     assert sorted(path.name for path in out.iterdir()) == sorted([*record["files"], "zones.json"])
 
     again = command(dem, basins, "-o", out)
@@ -131,3 +132,22 @@ def test_bad_zones_get_one_line_and_leave_nothing(tmp_path):
         assert result.exit_code == 2 and cause in result.stderr.splitlines()[-1]
         assert not out.exists() or not list(out.iterdir())
     assert "No zones given" in command(dem, "-o", out).stderr
+
+
+def test_from_outlines_alone(tmp_path, monkeypatch):
+    def plain(lon, lat):
+        return 500 + 0 * lon + 0 * lat
+
+    fields = [shapely.box(9.5, 46.5, 9.52, 46.51), shapely.box(9.5301, 46.5201, 9.5302, 46.5202)]
+    (tmp_path / "fields.geojson").write_text(json.dumps(collection(fields)))
+    flags = "--weather", "pvgis", "--max-distance", 5000, "--periods", "annual"
+    with (
+        servers.serving(servers.Copernicus(plain, [(9, 46)]), "COPERNICUS", monkeypatch),
+        servers.serving(servers.pvgis, "PVGIS", monkeypatch),
+    ):
+        result = command("copernicus", tmp_path / "fields.geojson", "-o", tmp_path, *flags)
+    assert result.exit_code == 0 and "WorldDEM-30" in result.stdout
+    assert pd.read_csv(tmp_path / "zones.csv").covered_share.tolist() == [1, 1]
+    potential = ts.at_points(placed(np.zeros((9, 9)), 9.5, 46.5), (9.5, 46.5), "annual")
+    clearness = pd.read_csv(tmp_path / "annual.csv").radiation_kwh_m2 / potential.radiation.item()
+    np.testing.assert_allclose(clearness, 0.55, 0.02)  # that of the server's made-up light
