@@ -348,8 +348,8 @@ def insolation(
         The site's own Angstrom-Prescott coefficients. Default: 0.25,0.5.
     split : HourlySplit or MonthlySplit, optional
         How global radiation is split into beam and diffuse, where these were not measured. For a
-        record: erbs (default), orgill-hollands, reindl or karatasou. For monthly values:
-        collares-pereira-rabl (default), liu-jordan, page or greek.
+        record: erbs (default), orgill-hollands, reindl or karatasou. For monthly values: bendt
+        (default), collares-pereira-rabl, liu-jordan, page or greek.
     profile : Profile, default 'collares-pereira-rabl'
         How a day's sum is spread over its hours. Choices: 'collares-pereira-rabl', 'liu-jordan',
         'kaplanis'.
@@ -612,8 +612,8 @@ def run(
         The site's own Angstrom-Prescott coefficients. Default: 0.25,0.5.
     split : HourlySplit or MonthlySplit, optional
         How global radiation is split into beam and diffuse, where these were not measured. For a
-        record: erbs (default), orgill-hollands, reindl or karatasou. For monthly values:
-        collares-pereira-rabl (default), liu-jordan, page or greek.
+        record: erbs (default), orgill-hollands, reindl or karatasou. For monthly values: bendt
+        (default), collares-pereira-rabl, liu-jordan, page or greek.
     profile : Profile, default 'collares-pereira-rabl'
         How a day's sum is spread over its hours. Choices: 'collares-pereira-rabl', 'liu-jordan',
         'kaplanis'.
@@ -1134,8 +1134,8 @@ def at_points(
         The site's own Angstrom-Prescott coefficients. Default: 0.25,0.5.
     split : HourlySplit or MonthlySplit, optional
         How global radiation is split into beam and diffuse, where these were not measured. For a
-        record: erbs (default), orgill-hollands, reindl or karatasou. For monthly values:
-        collares-pereira-rabl (default), liu-jordan, page or greek.
+        record: erbs (default), orgill-hollands, reindl or karatasou. For monthly values: bendt
+        (default), collares-pereira-rabl, liu-jordan, page or greek.
     profile : Profile, default 'collares-pereira-rabl'
         How a day's sum is spread over its hours. Choices: 'collares-pereira-rabl', 'liu-jordan',
         'kaplanis'.
@@ -1395,8 +1395,8 @@ def horizon(
         The site's own Angstrom-Prescott coefficients. Default: 0.25,0.5.
     split : HourlySplit or MonthlySplit, optional
         How global radiation is split into beam and diffuse, where these were not measured. For a
-        record: erbs (default), orgill-hollands, reindl or karatasou. For monthly values:
-        collares-pereira-rabl (default), liu-jordan, page or greek.
+        record: erbs (default), orgill-hollands, reindl or karatasou. For monthly values: bendt
+        (default), collares-pereira-rabl, liu-jordan, page or greek.
     profile : Profile, default 'collares-pereira-rabl'
         How a day's sum is spread over its hours. Choices: 'collares-pereira-rabl', 'liu-jordan',
         'kaplanis'.
@@ -1656,8 +1656,8 @@ def sun_times(
         The site's own Angstrom-Prescott coefficients. Default: 0.25,0.5.
     split : HourlySplit or MonthlySplit, optional
         How global radiation is split into beam and diffuse, where these were not measured. For a
-        record: erbs (default), orgill-hollands, reindl or karatasou. For monthly values:
-        collares-pereira-rabl (default), liu-jordan, page or greek.
+        record: erbs (default), orgill-hollands, reindl or karatasou. For monthly values: bendt
+        (default), collares-pereira-rabl, liu-jordan, page or greek.
     profile : Profile, default 'collares-pereira-rabl'
         How a day's sum is spread over its hours. Choices: 'collares-pereira-rabl', 'liu-jordan',
         'kaplanis'.
@@ -1929,8 +1929,8 @@ def write_points(
         The site's own Angstrom-Prescott coefficients. Default: 0.25,0.5.
     split : HourlySplit or MonthlySplit, optional
         How global radiation is split into beam and diffuse, where these were not measured. For a
-        record: erbs (default), orgill-hollands, reindl or karatasou. For monthly values:
-        collares-pereira-rabl (default), liu-jordan, page or greek.
+        record: erbs (default), orgill-hollands, reindl or karatasou. For monthly values: bendt
+        (default), collares-pereira-rabl, liu-jordan, page or greek.
     profile : Profile, default 'collares-pereira-rabl'
         How a day's sum is spread over its hours. Choices: 'collares-pereira-rabl', 'liu-jordan',
         'kaplanis'.
@@ -2202,8 +2202,8 @@ def in_zones(
         The site's own Angstrom-Prescott coefficients. Default: 0.25,0.5.
     split : HourlySplit or MonthlySplit, optional
         How global radiation is split into beam and diffuse, where these were not measured. For a
-        record: erbs (default), orgill-hollands, reindl or karatasou. For monthly values:
-        collares-pereira-rabl (default), liu-jordan, page or greek.
+        record: erbs (default), orgill-hollands, reindl or karatasou. For monthly values: bendt
+        (default), collares-pereira-rabl, liu-jordan, page or greek.
     profile : Profile, default 'collares-pereira-rabl'
         How a day's sum is spread over its hours. Choices: 'collares-pereira-rabl', 'liu-jordan',
         'kaplanis'.
@@ -2475,8 +2475,8 @@ def write_zones(
         The site's own Angstrom-Prescott coefficients. Default: 0.25,0.5.
     split : HourlySplit or MonthlySplit, optional
         How global radiation is split into beam and diffuse, where these were not measured. For a
-        record: erbs (default), orgill-hollands, reindl or karatasou. For monthly values:
-        collares-pereira-rabl (default), liu-jordan, page or greek.
+        record: erbs (default), orgill-hollands, reindl or karatasou. For monthly values: bendt
+        (default), collares-pereira-rabl, liu-jordan, page or greek.
     profile : Profile, default 'collares-pereira-rabl'
         How a day's sum is spread over its hours. Choices: 'collares-pereira-rabl', 'liu-jordan',
         'kaplanis'.

@@ -86,7 +86,7 @@ class StationOptions(OptionGroup):
         "NAME",
         "How global radiation is split into beam and diffuse, where these were not measured. For "
         "a record: erbs (default), orgill-hollands, reindl or karatasou. For monthly values: "
-        "collares-pereira-rabl (default), liu-jordan, page or greek.",
+        "bendt (default), collares-pereira-rabl, liu-jordan, page or greek.",
         check=_hourly_split,
         accepts="HourlySplit | MonthlySplit | None",
     )
