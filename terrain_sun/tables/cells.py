@@ -56,6 +56,12 @@ def key(name: object) -> str:
     return "".join(filter(str.isalnum, unicodedata.normalize("NFKD", str(name)).casefold()))
 
 
+def words_in(label: str) -> list[str]:
+    """``RoofTilt_deg`` gives roof, tilt and deg."""
+    parted = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", label)
+    return re.findall(r"[^\W_]+", parted.casefold())
+
+
 def name_and_unit(label: str) -> tuple[str, str]:
     """``GHI (W/m2)`` gives ``GHI`` and ``W/m2``."""
     # The pattern is slow on long text, which is no heading anyway.

@@ -11,7 +11,7 @@ import numpy as np
 from terrain_sun.base.errors import InputError, OptionError, warn
 from terrain_sun.dem.shapes.places import PlacedPoints
 from terrain_sun.options.surface import SurfaceOptions
-from terrain_sun.tables.cells import MISSING, key, name_and_unit, readings
+from terrain_sun.tables.cells import MISSING, key, name_and_unit, readings, words_in
 from terrain_sun.tables.points.columns import label
 from terrain_sun.tables.read import find_column
 
@@ -23,7 +23,18 @@ _FACINGS = (
 )
 _SURE_HEIGHTS = ("height above ground", "height agl", "agl", "panel height", "sensor height")
 _HEIGHTS = ("height", "height m")  # as often that of a tree, or above the sea
-_METRES = {"": 1, "m": 1, "metres": 1, "meters": 1, "magl": 1, "cm": 0.01, "ft": 0.3048}
+_METRES = dict.fromkeys(("", "m", "metres", "meters", "magl"), 1.0)
+_METRES |= {"cm": 0.01, "mm": 0.001, "ft": 0.3048, "feet": 0.3048}
+_OTHER_ANGLES = ("rad", "radians", "gon", "grad")
+_PERCENT = ("%", "pct", "percent")
+_UNIT_WORDS = {*_METRES, *_OTHER_ANGLES, *_PERCENT, "deg", "degree", "degrees"}
+# Words that leave no doubt about a column, as in roof_tilt_angle.
+_FILLERS = {"angle", "array", "collector", "in", "module", "plane", "pv", "roof"}
+_HINTS = {
+    "tilt": {"tilt", "inclination", "pitch"},
+    "facing": {"facing", "azimuth", "azimut", "orientation"},
+}
+_FLAT = -1  # ArcGIS's aspect of level ground
 _REMEDIES = {
     "tilt": "give degrees from 0 to 90",
     "facing": "give degrees from 0 to 360, clockwise from north, or a direction such as SE",
@@ -56,7 +67,32 @@ def _numbers(placed: PlacedPoints, column: str) -> dict[str, float]:
 
 
 def _unit(placed: PlacedPoints, column: str) -> str:
-    return placed.units.get(column) or name_and_unit(column)[1]
+    """From a row of units, from brackets, or from the last word, as in height_ft."""
+    last_word = "".join(words_in(column)[1:][-1:])
+    ending = last_word if last_word in _UNIT_WORDS else ""
+    return placed.units.get(column) or name_and_unit(column)[1] or ending
+
+
+def _column(placed: PlacedPoints, names: tuple[str, ...], source: str) -> str | None:
+    """The column with one of these names, or with one between fillers and a unit."""
+    exact = find_column(placed.columns, names, source)
+    if exact is not None:
+        return exact
+    for column in placed.columns:
+        words = words_in(name_and_unit(column)[0])
+        if " ".join(word for word in words if word not in _FILLERS | _UNIT_WORDS) in names:
+            return column
+    return None
+
+
+def _warn_of_unused(placed: PlacedPoints, columns: dict[str, str], source: str) -> None:
+    for option, hints in _HINTS.items():
+        alike = [column for column in placed.columns if hints.intersection(words_in(column))]
+        if alike and option not in columns:
+            warn(
+                f"The column {alike[0]!r} of {source} is not used: call it {option} if it gives "
+                "each point's panel, in degrees."
+            )
 
 
 def _is_altitude(heights: Mapping[str, float], elevations: Mapping[str, float]) -> bool:
@@ -71,8 +107,8 @@ def _is_altitude(heights: Mapping[str, float], elevations: Mapping[str, float]) 
 def _height_column(
     placed: PlacedPoints, elevations: Mapping[str, float], surface: str, source: str
 ) -> str | None:
-    sure = find_column(placed.columns, _SURE_HEIGHTS, source)
-    column = sure or find_column(placed.columns, _HEIGHTS, source)
+    sure = _column(placed, _SURE_HEIGHTS, source)
+    column = sure or _column(placed, _HEIGHTS, source)
     if sure or column is None:
         return sure
     if _is_altitude(_numbers(placed, column), elevations):
@@ -90,8 +126,8 @@ def _height_column(
 
 def _angle_columns(placed: PlacedPoints, surface: str, source: str) -> dict[str, str]:
     matches = {
-        "tilt": find_column(placed.columns, _TILTS, source),
-        "facing": find_column(placed.columns, _FACINGS, source),
+        "tilt": _column(placed, _TILTS, source),
+        "facing": _column(placed, _FACINGS, source),
     }
     columns = {option: column for option, column in matches.items() if column}
     if columns and surface != "fixed":
@@ -100,9 +136,13 @@ def _angle_columns(placed: PlacedPoints, surface: str, source: str) -> dict[str,
             f"{source}: choose `surface='fixed'` to give each point its own panel."
         )
         return {}
+    if surface == "fixed":
+        _warn_of_unused(placed, columns, source)
     if "facing" in columns:
         column = columns["facing"]
-        negative = any(value < 0 for value in _numbers(placed, column).values())
+        # A fill value is the fault of its own row only.
+        values = _numbers(placed, column).values()
+        negative = any(-180 <= value < 0 and value != _FLAT for value in values)
         if negative or key(_unit(placed, column)).startswith(("0s", "south0")):
             raise InputError(
                 f"The column {column!r} of {source} seems to count from south: add 180 to count "
@@ -115,9 +155,9 @@ def _conversion(option: str, column: str, unit: str, source: str) -> Callable[[f
     """From the unit in a column's heading to the option's."""
     if option == "height" and key(unit) in _METRES:
         return lambda value: value * _METRES[key(unit)]
-    if option == "tilt" and unit == "%":
+    if option == "tilt" and unit.lower() in _PERCENT:
         return lambda value: float(np.degrees(np.arctan(value / 100)))
-    if option == "height" or key(unit) in ("rad", "radians", "gon", "grad"):
+    if option == "height" or key(unit) in _OTHER_ANGLES:
         raise InputError(f"The column {column!r} of {source} is in {unit}: {_REMEDIES[option]}.")
     return lambda value: value
 

@@ -12,7 +12,7 @@ import numpy as np
 import pandas as pd
 
 from terrain_sun.base.errors import InputError, OptionError, held_warnings, warn
-from terrain_sun.tables.cells import key, name_and_unit, readings
+from terrain_sun.tables.cells import key, name_and_unit, readings, words_in
 from terrain_sun.tables.encoding import find_encoding, undecodable
 from terrain_sun.tables.horizons.profile import Profile, evenly_spaced, from_readings
 from terrain_sun.tables.points.columns import is_id, label
@@ -32,7 +32,11 @@ _ELEVATIONS = (
     *("height", "angle", "höhe", "ύψος"),
 )
 _ZEROS = {
-    side: re.compile(rf"(?<![\d.])0 ?°? ?(=|is) ?{word}\b|\b{word} ?(=|is) ?0(?![\d.])", re.I)
+    side: re.compile(
+        rf"(?<![\d.])0 ?°? ?(=|is) ?{word}\b|\b{word} ?(=|is) ?0(?![\d.])"
+        rf"|\baz[^\n;]*?from[ _]?(the |true |due )*{word}(?![a-z])",
+        re.I,
+    )
     for side, word in (("north", "n(orth)?"), ("south", "s(outh)?"))
 }
 _LARGEST = 200e6  # bytes; horizon.csv of 10,000 points is smaller
@@ -45,6 +49,17 @@ def _stated_zero(*texts: str) -> str | None:
         if len(sides) == 1:
             return sides[0]
     return None
+
+
+def _refuse_other_angles(heading: str, source: str) -> None:
+    words = words_in(heading)
+    if "zenith" in words:
+        raise InputError(
+            f"{source} gives zenith angles: give the horizon's elevations, which are 90 less those."
+        )
+    for unit in ("rad", "radians", "gon", "grad"):
+        if unit in words:
+            raise InputError(f"The angles of {source} are in {unit}: give degrees.")
 
 
 def _from_pvgis_json(content: Any, source: str) -> Profile:
@@ -107,6 +122,9 @@ def _has_decimal_commas(lines: list[str]) -> bool:
 def _from_bare_numbers(text: str, source: str) -> Profile:
     """PVGIS's CSV, its list for upload, or azimuths and elevations under no known heading."""
     lines = _lines_of_numbers(text, source)
+    above = text.partition(lines[0])[0].strip() if lines else ""
+    if "H_hor" not in text:
+        _refuse_other_angles(above.rpartition("\n")[2], source)
     if _has_decimal_commas(lines):
         lines = [line.replace(",", ".") for line in lines]
     rows = [[_number(cell) for cell in _cells(line)] for line in lines]
@@ -134,6 +152,7 @@ def _angle_columns(columns: list[str], source: str) -> tuple[str, str]:
         raise InputError(
             f"{source} has only the columns {listed(columns)}: head two azimuth and elevation."
         )
+    _refuse_other_angles(f"{azimuth} {elevation}", source)
     return azimuth, elevation
 
 

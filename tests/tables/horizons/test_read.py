@@ -123,3 +123,19 @@ def test_a_real_reply_of_pvgis(shared):
     profile = read_horizons(shared / "weather/sites/pvgis_horizon.json")[None]
     assert profile.elevations.max() == profile.at(np.array(157.5)) == 12.6  # at -22.5 from south
     assert profile.position == (8, 45)
+
+
+@pytest.mark.parametrize(
+    "head", ["azimuth_from_south,elevation", "# Azimuth measured from south\nazimuth,elevation"]
+)
+def test_azimuths_from_south_in_words(tmp_path, head):
+    (tmp_path / "h.csv").write_text(f"{head}\n" + rows([30, 0, 0, 0, 0, 0, 0, 0], "{},{}"))
+    assert read_horizons(tmp_path / "h.csv")[None].at(np.array([180, 0])).tolist() == [30, 0]
+
+
+@pytest.mark.parametrize("head", ["azimuth,zenith", "azimuth_deg,elevation_rad", "a_rad b_rad"])
+def test_other_angles_are_not_taken_for_elevations_in_degrees(tmp_path, head):
+    form = "{},{}" if "," in head else "{} {}"
+    (tmp_path / "h.csv").write_text(f"{head}\n" + rows([0.5] * 8, form))
+    with pytest.raises(InputError, match=r"zenith angles|in rad"):
+        read_horizons(tmp_path / "h.csv")
