@@ -66,6 +66,10 @@ class FileBand(Band):
                 f"{name} has no geotransform, so its cells have no place or size, which `crs` "
                 f"cannot supply: {remedy} with GDAL."
             )
+        sidecar = prj.among(dataset.files)
+        if crs is None and sidecar is None and path:  # GDAL overlooks it beside some formats
+            sidecar = prj.beside(path)
+            crs = prj.crs_in(sidecar)
         self.grid = Grid(self.settle_crs(crs, request), dataset.transform, *dataset.shape)
         nodata = dataset.nodatavals[index]
         coding = Coding(
@@ -73,7 +77,7 @@ class FileBand(Band):
             () if nodata is None else (nodata,),
             dataset.scales[index],
             dataset.offsets[index],
-            declared_unit(dataset, index) or prj.height_unit(prj.among(dataset.files)),
+            declared_unit(dataset, index) or prj.height_unit(sidecar),
             picture=picture,
         )
         self.settle_coding(coding, request)

@@ -20,7 +20,7 @@ _ONE_CELL = b"ncols 1\nnrows 1\nxllcorner 1\nyllcorner 1\ncellsize 1\n0\n"
 
 
 def beside(path: str) -> str | None:
-    """The .prj of a text file, which may be gzipped."""
+    """The .prj of a file, which may be gzipped."""
     plain = Path(re.sub(r"\.gz$", "", path, flags=re.IGNORECASE))
     names = (plain.with_suffix(".prj"), plain.with_suffix(".PRJ"), Path(f"{plain}.prj"))
     return next((str(name) for name in names if name.is_file()), None)

@@ -25,6 +25,8 @@ from terrain_sun.dem.grid import Grid, Window
 from terrain_sun.dem.rasters.raster import Coding, Request, choose_band
 from terrain_sun.tables.cells import readings
 
+_LOWEST_GROUND = -500  # metres; anything lower is a fill value, or the sea floor
+
 
 class _Points(NamedTuple):
     lattice: Lattice
@@ -109,6 +111,7 @@ class XyzBand(ConvertedBand):
     def _read_points(self) -> _Points:
         x, y, z = [np.empty(0)], [np.empty(0)], [np.empty(0, np.float32)]
         notes: list[str] = []
+        text = ""
         for line, text in portions(self.paths[0], self.name, self._layout.body):
             table = self._plain_table(text)
             if table is None:
@@ -121,7 +124,19 @@ class XyzBand(ConvertedBand):
             raise InputError(f"{self.name} holds no point: give it rows of x, y and z.")
         all_x, all_y = np.concatenate(x), np.concatenate(y)
         del x, y
-        return _Points(find_lattice(all_x, all_y, self.name), np.concatenate(z), notes)
+        heights = np.concatenate(z)
+        if text[-1:].isdigit() and self._columns.z == self._layout.width - 1:
+            self._refuse_cut_number(heights)
+        return _Points(find_lattice(all_x, all_y, self.name), heights, notes)
+
+    def _refuse_cut_number(self, heights: np.ndarray) -> None:
+        """A last height with no end of line after it may have lost digits, and so nine tenths."""
+        others = heights[:-1][heights[:-1] > _LOWEST_GROUND]
+        if len(others) and 0 < heights[-1] < others.min() / 2 and others.min() > 10:
+            raise InputError(
+                f"{self.name} ends in a height of {heights[-1]:g}, far below all others, and seems "
+                "cut short: fetch it again or, if that height is right, end its line."
+            )
 
     def _plain_table(self, text: str) -> np.ndarray | None:
         """x, y and z as columns, by NumPy's fast reader; None if a line needs a closer look."""

@@ -11,7 +11,7 @@ from terrain_sun.base.errors import InputError, warn
 from terrain_sun.base.units import unit_named
 from terrain_sun.dem.files.words import is_void, plain_number
 from terrain_sun.dem.rasters.raster import Request, choose_variable
-from terrain_sun.tables.cells import BLANKS, key, name_and_unit, readings
+from terrain_sun.tables.cells import BLANKS, key, name_and_unit, readings, words_in
 
 BLANK = " "  # stands for any run of spaces and tabs
 _SEPARATORS = ("\t", ";", "|", BLANK, ",")  # the comma last, as it may be the decimal mark
@@ -24,10 +24,19 @@ _NAMES = {
     "y": rf"y|n|north(ing)?|hoch(wert)?|nord(wert)?|{_LATITUDE}",
     "z": r"z|h|elev\w*|height\w*|alt(itude)?|ho?e?he|hoogte|cota|quota|d[est]m|gridcode",
 }
+_UNIT_IN_TITLE = (  # first what is said of heights, then what is said of everything
+    re.compile(
+        r"\b(?:z|heights?|elevations?|vertical)[ _]?(?:units?\W+|(?:are )?in )(.+)", re.IGNORECASE
+    ),
+    re.compile(r"^\W*units?\s*[:=]\s*(.+)", re.IGNORECASE),
+)
 
 
 class Layout(NamedTuple):
-    """``body`` counts the lines above the first point. ``header`` may be empty."""
+    """``body`` counts the lines above the first point. ``titles`` are those lines.
+
+    ``header`` may be empty.
+    """
 
     separator: str
     width: int
@@ -35,6 +44,7 @@ class Layout(NamedTuple):
     header: list[str]
     units: list[str]
     rows: list[list[str]]  # the first points
+    titles: tuple[str, ...] = ()
 
     @property
     def names_x_and_y(self) -> bool:
@@ -98,7 +108,7 @@ def find_layout(lines: list[str]) -> Layout | None:
     if len(rows) < 0.5 * sum(map(any, table[body:])):
         return None
     header, units = _header(lines[:body], separator, width)
-    return Layout(separator, width, body, header, units, rows)
+    return Layout(separator, width, body, header, units, rows, tuple(lines[:body]))
 
 
 def _header(lines: list[str], separator: str, width: int) -> tuple[list[str], list[str]]:
@@ -140,7 +150,7 @@ def find_columns(layout: Layout, request: Request, name: str) -> Columns:
                 "if that is wrong, name the right ones so in a header."
             )
         if not request.variable:
-            return Columns(x, y, z, _unit(layout, z) if header else None)
+            return Columns(x, y, z, _unit(layout, z, name))
     others = {label: at for at, label in enumerate(header) if label and at not in (x, y)}
     heights = [label for label in others if _named([label], _NAMES["z"]) is not None]
     numeric = [label for label, at in others.items() if _holds_numbers(layout, at)]
@@ -149,19 +159,28 @@ def find_columns(layout: Layout, request: Request, name: str) -> Columns:
         raise InputError(f"{name} has no named column of heights: give it a header of x, y and z.")
     z = others[choose_variable(choices, request, name)]
     in_degrees = (_named(header, _LONGITUDE), _named(header, _LATITUDE)) == (x, y)
-    return Columns(x, y, z, _unit(layout, z), in_degrees)
+    return Columns(x, y, z, _unit(layout, z, name), in_degrees)
 
 
 def _holds_numbers(layout: Layout, column: int) -> bool:
     return any(is_number(row[column]) for row in layout.rows if len(row) > column)
 
 
-def _unit(layout: Layout, column: int) -> str | None:
-    """From a row of units, or from a name such as z (ft) or elev_ft."""
-    label = layout.header[column]
-    words = [*layout.units[column : column + 1], name_and_unit(label)[1]]
-    words += re.split("[_ ]", label, maxsplit=1)[1:]
-    return next(filter(None, map(unit_named, words)), None)
+def _unit(layout: Layout, column: int, name: str) -> str | None:
+    """From a row of units, from a name such as z (ft), elev_ft or ELEVFT, or from a title."""
+    label = "".join(layout.header[column : column + 1])
+    if "depth" in words_in(label):
+        warn(
+            f"The column {label!r} of {name} is read as heights, which count upwards: "
+            "change its sign if it counts downwards."
+        )
+    texts = [*layout.units[column : column + 1], name_and_unit(label)[1]]
+    words = words_in(label)
+    texts += [" ".join(words[first:]) for first in range(1, len(words))]
+    texts += re.findall(r"(?:us)?(?:ft|feet)$", key(label))
+    for pattern in _UNIT_IN_TITLE:
+        texts += [text for title in layout.titles for text in pattern.findall(title)]
+    return next(filter(None, map(unit_named, texts)), None)
 
 
 def find_decimal_mark(layout: Layout, columns: Columns, name: str) -> str:

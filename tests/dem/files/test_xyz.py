@@ -154,3 +154,46 @@ def test_what_is_left_out_is_told(tmp_path, change, doubt):
     file.write_text(change(file.read_text()))
     with pytest.warns(TerrainSunWarning, match=doubt):
         assert_array_equal(heights(file, crs=UTM), hills())
+
+
+def four_by_four(path, head, end="7000.5\n"):
+    points = [f"{500000 + 30 * (k % 4)},{5200000 + 30 * (k // 4)}," for k in range(16)]
+    path.write_text(head + "\n" + "7000.5\n".join(points) + end)
+    return path
+
+
+@pytest.mark.parametrize(
+    ("head", "metres"),
+    [
+        *((f"x,y,{z}", 0.3048) for z in ("HeightFeet", "ELEVFT", "Zft", "Elevation in feet")),
+        *((f"{title}\nx,y,z", 0.3048) for title in ("# Units: feet", "# Heights in feet")),
+        ("Z units: feet", 0.3048),
+        ("# Units: feet\n# Vertical units: metres\nx,y,z", 1),
+        ("# XY units: feet\nx,y,z", 1),
+    ],
+)
+def test_the_unit_of_height_wherever_it_is_stated(tmp_path, head, metres):
+    found = north_up(opened(four_by_four(tmp_path / "a.xyz", head), crs=UTM))
+    assert_allclose(found, 7000.5 * metres, rtol=1e-6)
+
+
+def test_depths_and_a_cut_number_are_not_passed_over(tmp_path):
+    with pytest.warns(TerrainSunWarning, match="'depth'.*upwards"):
+        opened(four_by_four(tmp_path / "a.xyz", "x,y,depth"), crs=UTM)
+    with pytest.raises(InputError, match=r"height of 70, .* cut short"):
+        opened(four_by_four(tmp_path / "b.xyz", "x,y,z", end="70"), crs=UTM)
+    whole = opened(four_by_four(tmp_path / "c.xyz", "x,y,z", end="7000.5"), crs=UTM)
+    assert (north_up(whole) == 7000.5).all()
+
+
+def test_a_prj_beside_a_geotiff_without_a_crs(tmp_path):
+    profile = {"width": 4, "height": 4, "count": 1, "dtype": "float32"}
+    place = Affine(30, 0, 500000, 0, -30, 5200000)
+    with rasterio.open(tmp_path / "a.tif", "w", transform=place, **profile) as file:
+        file.write(np.full((1, 4, 4), 1000, "float32"))
+    (tmp_path / "a.prj").write_text(
+        "Projection UTM\nZone 32\nDatum WGS84\nZunits FEET\nUnits METERS\n"
+    )
+    dem = opened(tmp_path / "a.tif")
+    assert dem.grid.crs.to_epsg() == 32632
+    assert_allclose(north_up(dem), 304.8, rtol=1e-6)
