@@ -33,7 +33,10 @@ ARC = np.dtype(
 
 @helper
 def _bin_of(x: float, y: float, z: float) -> float:
-    """The height of a direction, as a fractional bin."""
+    """The height of a direction, as a fractional bin.
+
+    Bins are even in rise over rise plus run, which goes from 0 to 1 and needs no arctangent.
+    """
     return BINS * max(z, 0.0) / (max(z, 0.0) + math.sqrt(x * x + y * y))
 
 

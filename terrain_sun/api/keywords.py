@@ -45,6 +45,13 @@ _TYPE_NAMES = {
     "date": datetime.date,
     "tzinfo": datetime.tzinfo,
 }
+# What other libraries call our options.
+_ELSEWHERE_CALLED = {
+    "timezone": "tz",
+    "time_zone": "tz",
+    "n_jobs": "workers",
+    "chunks": "chunk_size",
+}
 _WIDTH = 92  # fits an editor's 100 columns, once indented
 
 
@@ -100,7 +107,9 @@ def known_keywords(function: Callable[..., Any], keywords: Mapping[str, object])
         # One dict of options may serve several functions, with None for what some do not take.
         if name in taken or (name in all_options() and value is None):
             continue
-        nearest = difflib.get_close_matches(name, taken, 1)
+        nearest = difflib.get_close_matches(_ELSEWHERE_CALLED.get(name, name), taken, 1)
+        if name in all_options() and not set(nearest) & {name.rstrip("s"), f"{name}s"}:
+            nearest = []  # spelt rightly, but another function's
         remedy = f"did you mean {nearest[0]!r}?" if nearest else "leave it out."
         raise OptionError(f"There is no option {name!r} here: {remedy}")
     return {name: value for name, value in keywords.items() if value is not None}

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import time
-from pathlib import Path
 from typing import TYPE_CHECKING, cast
 
 from terrain_sun.api.keywords import known_keywords, reporting_to, takes_options
@@ -13,7 +12,7 @@ from terrain_sun.base.downloads.progress import downloads_told_to
 from terrain_sun.base.downloads.service import acknowledged
 from terrain_sun.base.errors import OptionError
 from terrain_sun.engine.prepare import prepare, warn_of_edges
-from terrain_sun.options.checks import choice
+from terrain_sun.options.checks import choice, path
 from terrain_sun.options.output import FileOptions
 from terrain_sun.options.run import RunOptions
 from terrain_sun.options.time import PERIODS, Period
@@ -100,12 +99,12 @@ def run(
     keywords = known_keywords(run, options)
     files = FileOptions.from_keywords(keywords)
     if files.resume:
-        keywords = defaults_of_stored_run(Path(output)) | keywords
+        keywords = defaults_of_stored_run(path(output, "output")) | keywords
     checked = RunOptions.from_keywords(keywords)
     with reporting_to(progress) as tell, downloads_told_to(tell):
         prepared = prepare(dem, checked)
         warn_of_edges(prepared)
-        record = write_maps(source_of_run(prepared), Path(output), files, tell, began)
+        record = write_maps(source_of_run(prepared), path(output, "output"), files, tell, began)
     return cast(RunRecord, record)
 
 
@@ -156,4 +155,4 @@ def write(
         raise OptionError(f"Cannot write a {type(maps).__name__}: give what insolation() returns.")
     source = source_of_dataset(maps)
     with reporting_to(progress) as tell:
-        return cast(RunRecord, write_maps(source, Path(output), files, tell, began))
+        return cast(RunRecord, write_maps(source, path(output, "output"), files, tell, began))

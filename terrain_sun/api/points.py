@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from pathlib import Path
 from typing import TYPE_CHECKING, Any, cast
 
 from terrain_sun.analysis.points.datasets import (
@@ -20,7 +19,7 @@ from terrain_sun.api.records import PointsRecord
 from terrain_sun.api.types import FilePath, OnProgress, Places, Raster
 from terrain_sun.base.downloads.progress import downloads_told_to
 from terrain_sun.base.errors import InputError
-from terrain_sun.options.checks import choice
+from terrain_sun.options.checks import choice, path
 from terrain_sun.options.output import FileOptions
 from terrain_sun.options.points import PointsFolderOptions
 from terrain_sun.options.run import WantedPoints
@@ -191,7 +190,7 @@ def write_points(
     overwrite = FileOptions.from_keywords(keywords).overwrite
     with reporting_to(progress) as tell, downloads_told_to(tell):
         point_run = _prepare(dem, points, keywords, ("daily", "hourly"), files.side_files)
-        record = write_folder(point_run, Path(output), files, overwrite, tell)
+        record = write_folder(point_run, path(output, "output"), files, overwrite, tell)
     return cast(PointsRecord, record)
 
 

@@ -7,6 +7,7 @@ from pathlib import Path
 from terrain_sun.analysis.report.folder import write_report
 from terrain_sun.api.keywords import known_keywords, reporting_to, takes_options
 from terrain_sun.api.types import FilePath, OnProgress
+from terrain_sun.options.checks import path
 from terrain_sun.options.output import FileOptions
 from terrain_sun.options.points import IdOptions, ReportOptions
 
@@ -43,4 +44,4 @@ def report(folder: FilePath, *, progress: OnProgress | None = None, **options: o
     overwrite = FileOptions.from_keywords(keywords).overwrite
     encoding, id_column = keywords.get("encoding"), IdOptions.from_keywords(keywords).id_column
     with reporting_to(progress) as tell:
-        return write_report(Path(folder), checked, encoding, id_column, overwrite, tell)
+        return write_report(path(folder, "folder"), checked, encoding, id_column, overwrite, tell)

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import re
-from pathlib import Path
 from typing import TYPE_CHECKING, Any, cast
 
 from terrain_sun.api.keywords import known_keywords, reporting_to, takes_options
@@ -16,6 +15,7 @@ from terrain_sun.dem.terrain.edges import warn_of_missing_shadows
 from terrain_sun.engine import instant
 from terrain_sun.engine.prepare import open_area, open_terrain
 from terrain_sun.engine.surfaces import Surface
+from terrain_sun.options.checks import path
 from terrain_sun.options.dem import InputOptions, TerrainOptions
 from terrain_sun.options.machine import MachineOptions
 from terrain_sun.options.output import FileOptions, ShadowOptions
@@ -133,5 +133,5 @@ def write_shadow(
     workers = MachineOptions.from_keywords(keywords).workers
     with reporting_to(progress) as tell, downloads_told_to(tell):
         maps, credits = _prepare(dem, when, keywords)
-        record = write_shadow_file(maps, Path(output), overwrite, workers, tell)
+        record = write_shadow_file(maps, path(output, "output"), overwrite, workers, tell)
     return cast(ShadowRecord, record | {"downloads": credits} if credits else record)

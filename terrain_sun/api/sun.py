@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 from terrain_sun.api.keywords import known_keywords, takes_options
 from terrain_sun.api.types import Instants
 from terrain_sun.base.errors import OptionError
+from terrain_sun.options.checks import number
 from terrain_sun.options.sun import SunOptions
 
 if TYPE_CHECKING:
@@ -45,9 +46,10 @@ def sun_position(when: Instants, lon: float, lat: float, **options: object) -> x
     from terrain_sun.sun.position import position_dataset
 
     keywords = known_keywords(sun_position, options)
-    if not (abs(lon) <= 360 and abs(lat) <= 90):
+    lon, lat = number(lon, "lon", -360, 360), number(lat, "lat", -360, 360)
+    if abs(lat) > 90:
         raise OptionError(
-            f"There is no place at {lon}, {lat}: give the longitude first, in degrees."
+            f"There is no place at {lon:g}, {lat:g}: give the longitude first, in degrees."
         )
     model = SunOptions.from_keywords(keywords).sun_model
     return position_dataset(when, lon, lat, keywords.get("tz"), model)

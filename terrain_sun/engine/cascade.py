@@ -190,6 +190,7 @@ class Cascade:
         # The most lines are those of level 1 with its rim, widened to the cells' columns.
         most_lines = (rows // 2 + 3 + PATCH_ROWS) * (columns + 2 * LANES)
         self._tangents = aligned((rows + PATCH_ROWS, columns))
+        # In the order of the kernel's own parameters, which it explains.
         self._arguments = (
             _records(levels, eyes, near),
             _joined_rasters(levels, surfaces, terrain.datum),

@@ -79,6 +79,8 @@ def _gaps_needed(geometry: Geometry, spacing: float | None) -> np.ndarray:
     frames = geometry.sample
     rows = np.linspace(0, geometry.grid.height - 1, len(frames.latitude))
     # Where the cells change their shape, the sectors turn against the compass.
+    # A nominal step (x, y) has the squared true length xx*x*x + xy*x*y + yy*y*y. On square cells
+    # xx = yy and xy = 0, and what departs from that is about the angle by which directions turn.
     xx, xy, yy = stretch(frames.steps, geometry.sizes(rows))
     skew = np.stack([xx - yy, xy]) / (xx + yy) / 2
     for_shape = _turning(skew) / _PATH_DEGREES

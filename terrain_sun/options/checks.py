@@ -9,6 +9,7 @@ import math
 import re
 from collections.abc import Callable, Iterable, Sequence
 from functools import partial
+from pathlib import Path
 from typing import Any, get_args
 
 from terrain_sun.base.errors import OptionError
@@ -68,7 +69,7 @@ def number(value: Any, keyword: str, low: float, high: float) -> float:
 
 
 def whole_number(value: Any, keyword: str, low: int, high: int) -> int:
-    found = _as_float(value)
+    found = math.nan if _is_boolean(value) else _as_float(value)
     if not (low <= found <= high and found.is_integer()):
         raise OptionError(
             f"`{keyword}` {shown(value)} is out of range: give a whole number from {low} to {high}."
@@ -103,6 +104,13 @@ def monthly_values(value: Any, keyword: str, low: float, high: float) -> tuple[f
             "with commas between them and a point as the decimal mark."
         )
     return tuple(number(item, keyword, low, high) for item in items) * (12 // len(items))
+
+
+def path(value: Any, keyword: str) -> Path:
+    try:
+        return Path(value)
+    except TypeError:
+        raise OptionError(f"`{keyword}` is {shown(repr(value))}: give a path.") from None
 
 
 def byte_count(size: Any, keyword: str) -> int:

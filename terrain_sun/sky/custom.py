@@ -68,6 +68,8 @@ def custom_sky(sky: Sky | Callable[[Conditions], Any]) -> Sky:
     """The same sky, with its results checked, and able to travel to a cluster's workers."""
     if not isinstance(sky, Sky):
         sky = Sky(getattr(sky, "__name__", type(sky).__name__), sky, spacing=_SPACING)
+    if not callable(sky.function):
+        raise OptionError(f"The sky {sky.name} has no function: give one that takes Conditions.")
     if not (sky.altitude_step > 0 and (sky.spacing is None or sky.spacing > 0)):
         raise OptionError(f"The sky {sky.name} needs an altitude_step and a spacing above 0.")
     if isinstance(sky.function, _Checked):

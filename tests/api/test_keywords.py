@@ -69,7 +69,9 @@ def test_a_misspelt_keyword_gets_the_nearest(name):
         ("run", {"periods": 12}, "`periods` 12"),
         ("run", {"progress": True}, "`progress`"),
         ("shadow", {"layers": 5}, "`layers` 5: choose from lit"),
-        ("shadow", {"sky": "esra"}, "no option 'sky'"),
+        ("shadow", {"year": 2022}, "no option 'year' here: leave it out"),
+        ("insolation", {"timezone": "UTC"}, "did you mean 'tz'"),
+        ("insolation", {"workers": True}, "`workers`"),
         ("write_shadow", {"overwrite": "no"}, "`overwrite`"),
         ("write_points", {"charts": "no"}, "`charts`"),
         ("report", {"overwrite": "no"}, "`overwrite`"),
@@ -95,3 +97,15 @@ def test_none_and_numbers_serve_as_they_always_did():
     for switch in (1, np.True_):
         same = ts.at_points(dem, (10, 47), "annual", no_shadows=switch, area=None, units=None)
         assert same.radiation.equals(plain)
+
+
+def test_arguments_of_the_wrong_kind_are_named():
+    dem = placed(np.zeros((8, 8)))
+    for call, message in (
+        (lambda: ts.sun_position(NOON, None, 47), "`lon` None is not a number"),
+        (lambda: ts.run(dem, None), "`output` is None: give a path"),
+        (lambda: ts.report(5), "`folder` is 5"),
+        (lambda: ts.insolation(dem, sky=ts.Sky("mine", 5)), "has no function"),
+    ):
+        with pytest.raises(ts.OptionError, match=message):
+            call()

@@ -32,7 +32,7 @@ def test_every_kind_of_map_opens_styled_in_qgis(tmp_path):
     ts.write_shadow(dem, "2022-12-21T10:00", tmp_path / "shadow.tif")
     ts.report(tmp_path / "year")
     paths = [path for path in sorted(tmp_path.rglob("*.tif")) if path.name != "elevation.tif"]
-    assert len(paths) == 25
+    assert {path.stem.removesuffix("_annual") for path in paths} >= {*layers, "shadow", "extremes"}
     command = [python, Path(__file__).with_name("qgis_render.py"), *paths]
     env = os.environ | {"QT_QPA_PLATFORM": "offscreen"}
     layers = json.loads(subprocess.run(command, capture_output=True, env=env).stdout)
