@@ -40,8 +40,9 @@ RADIATION_UNIT = re.compile(
     r"(?<![a-z])(?:(?P<langley>langleys?|ly)(?![a-z])"
     r"|(?P<amount>k?w(?:atts?)?(?:[- ]?h(?:rs?|ours?)?)?|[km]?j(?:oules?)?|cal)"
     r"[\s_./*·]*(?:per[\s_]*)?"
-    # A code page that was misread turns the small 2 into other signs.
-    r"(?:(?P<side>c?m)(?:eter|etre)?(?:[\s^*{]*[-⁻\u2212]?[2²]|[^\0-\x7f³]+|\*c?m|q\b| sq\b)"
+    # A code page that was misread turns the small 2 into other signs, or drops it.
+    r"(?:(?P<side>c?m)(?:eter|etre)?(?:[\s^*{]*[-⁻\u2212]?[2²]|-?(?:[^\0-\x7f³]|\?)+2?"
+    r"|&sup2;|&#178;|<sup>-?2</sup>|(?<=/m)_?(?=[)\]]|$)|\*c?m|q\b| sq\b)"
     r"|sq(?:uare|\.)?[\s_]*(?P<square>c?m)(?:eter|etre)?(?![a-z])))",
     re.IGNORECASE,
 )

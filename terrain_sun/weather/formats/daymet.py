@@ -16,9 +16,14 @@ from terrain_sun.weather.parsing.raw import RawRecord
 from terrain_sun.weather.record import Finding, is_fill
 
 NAME = "Daymet"
+_ONLY_DAYMETS = r"\bdayl\b|Daymet Software|\bt(max|min)[ .(]+deg[ .]c\b"
 
 
 def recognises(head: str) -> bool:
+    """Other products have a column ``srad`` too, so something else must be Daymet's as well."""
+    names = re.search(r'^.*[,;\t]"?srad(?:[ .(]+W.*|"?(?:[,;\t].*)?)$', head, re.MULTILINE)
+    if names and re.search(_ONLY_DAYMETS, head[: names.end()]):
+        return True
     return bool(re.search(r'^"?year"?[,;\t]"?yday\b.*\bsrad\b', head, re.MULTILINE))
 
 

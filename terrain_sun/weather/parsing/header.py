@@ -13,11 +13,23 @@ from terrain_sun.weather.parsing.columns import LATITUDE, LONGITUDE, clock_in, w
 from terrain_sun.weather.parsing.stamps import offset_name
 
 _NUMBER = r"[+-]?\d+(?:[.,]\d+)?"
+# Between degrees, minutes and seconds: a word, or any signs, as code pages garble the proper ones.
+_SIGNS = r"(?:[^\w\n\t,;.=(\[]|[º_Â]){1,4}"
+_DEGREE_MARK = rf"(?: ?(?:deg(?:rees?)?\.?|grad|d|o)(?![a-z]) ?|{_SIGNS})"
+_MINUTE_MARK = rf"(?: ?(?:min(?:utes?)?\.?|(?P<letter>m))(?![a-z]) ?|{_SIGNS})"
+_SECOND_MARK = r"(?: ?sec(?:onds?)?\b\.?|(?(letter)s?))"
+_SIXTIETHS = r"\d\d?(?:[.,]\d+)?(?!\d)"
+_SIDE = r"north|south|east|west|[NSEW]"
 _ANGLE = (
-    r"(?P<sign>[+-]?)(?P<degrees>\d{1,3}(?:[.,]\d+)?)(?!\d)"
-    r"(?: ?[°º:] ?(?P<minutes>\d\d?(?:\.\d+)?)(?: ?['\u2032:] ?(?P<seconds>\d\d?(?:\.\d+)?))?)?"
-    r"(?! \d\d? |[.,]?\d)[ °º'\"\u2032\u2033]*(?:deg\w* )?(?P<side>[NSEW]\b|south\b|west\b)?"
+    rf"(?:(?P<side_before>{_SIDE}) ?)?(?P<sign>[+\u2212\u2013-]?)"
+    r"(?P<degrees>\d{1,3}(?P<decimals>[.,]\d+)?)(?!\d)"
+    # Only whole degrees have minutes.
+    rf"(?(decimals)|(?:{_DEGREE_MARK}(?P<minutes>{_SIXTIETHS})"
+    rf"(?:{_MINUTE_MARK}(?P<seconds>{_SIXTIETHS}){_SECOND_MARK})?)?)"
+    rf"(?: ?(?:deg|min)[a-z]*\.?)?(?:{_SIGNS}|[,;\t] ?)?(?:(?P<side>{_SIDE})\b)?"
 )
+_MORE_DIGITS = re.compile(r"[.,]\d")
+_PART_LEFT_OVER = re.compile(r"[^\w\n]*(?:(?:g|gr|grados?|graus|degrés?|and|y)\W*)?\d")
 _BEFORE_VALUE = r"[ \t]*(?:[(\[](?P<remark>[^)\]\n]*)[)\]])?[ \t:=;,\"]*"
 _ZONE_LABEL = r"time[ _]?(?:zone|standard|reference)|utc[ _]offset|zeitzone|tz"
 
@@ -38,11 +50,22 @@ def _angle(text: str, label: str, negative_side: str) -> float | None:
     found = re.search(rf"\b(?:{label})\b{_BEFORE_VALUE}{_ANGLE}", text, re.IGNORECASE)
     if not found:
         return None
-    value = float(found["degrees"].replace(",", "."))
-    value += float(found["minutes"] or 0) / 60 + float(found["seconds"] or 0) / 3600
-    # The side may follow the number, or stand with the label, as in "Long (deg W): 105.2".
-    side = found["side"] or re.sub(r"^(deg\w*\.?|°) ?", "", found["remark"] or "")
-    negative = found["sign"] == "-" or side.lower() in (negative_side, negative_side[0])
+    written = [part for part in found.group("degrees", "minutes", "seconds") if part]
+    parts = [float(part.replace(",", ".")) for part in written]
+    # An angle is read whole or not at all.
+    rest = text[found.end(found.lastgroup or 0) :]
+    is_closed = found["side"] or found["seconds"] or not written[-1].isdigit()
+    if not found["side"] and _MORE_DIGITS.match(rest):
+        return None
+    if not is_closed and _PART_LEFT_OVER.match(rest):
+        return None
+    if max(parts[1:], default=0) >= 60 or not all(part.isdigit() for part in written[:-1]):
+        return None
+    value = sum(part / 60**power for power, part in enumerate(parts))
+    # The side may stand by the number, or with the label, as in "Long (deg W): 105.2".
+    side = found["side_before"] or found["side"]
+    side = side or re.sub(r"^(deg\w*\.?|°) ?", "", found["remark"] or "")
+    negative = found["sign"] not in ("", "+") or side.lower() in (negative_side, negative_side[0])
     return -value if negative else value
 
 

@@ -15,12 +15,14 @@ from terrain_sun.tables.read import listed
 from terrain_sun.weather.parsing import columns, header
 from terrain_sun.weather.parsing.frame import AnyTable, FrameTable
 from terrain_sun.weather.parsing.stamps import full_year
+from terrain_sun.weather.record import Finding
 
 # How the names begin, without accents, in English and the larger languages of western Europe.
 _NAMES = (
     *("jan|ene|gen", "fe[bv]", "mar|maa|mr[zt]", "a[pvb]r", "ma[yijg]|mei", "jun|juin|giu"),
     *("jul|juil|lug", "aug|aou|ago", "se[pt]", "o[cktu]t", "nov", "de[czs]|dic"),
 )
+_YEARS = re.compile(r"((?:18|19|20)\d\d)(?:\.0|( ?[/\u2013-] ?\d{2,4}))?")
 _MOST_ROWS = 3000  # 250 years; a longer table is not searched for months
 
 
@@ -74,10 +76,11 @@ def month_starts(table: AnyTable, names: Sequence[str]) -> tuple[np.ndarray, boo
 
 
 def month_columns(names: Sequence[str]) -> list[str]:
-    """The twelve columns from January to December, or none."""
+    """The twelve columns of the months in their order, from whichever is first; or none."""
     numbers = [month_named(name) for name in names]
     for first in range(len(names) - 11):
-        if numbers[first : first + 12] == list(range(1, 13)):
+        start = numbers[first]
+        if start and numbers[first : first + 12] == [*range(start, 13), *range(1, start)]:
             return list(names[first : first + 12])
     return []
 
@@ -99,7 +102,26 @@ def _radiation_rows(
     return "global", np.ones(len(table), bool)
 
 
-def one_row_a_month(table: AnyTable, stated: str | None) -> tuple[FrameTable, str]:
+def _first_years(
+    table: AnyTable, column: str, first_month: str, findings: list[Finding]
+) -> np.ndarray:
+    """The year in which each row begins, if rows run over New Year. They may be named 2020/21."""
+    labels = [_YEARS.fullmatch(text) for text in table.text(column)]
+    years = np.array([float(label[1]) if label else np.nan for label in labels])
+    bare = [label[1] for label in labels if label and not label[2]]
+    if bare:  # water years and financial years are often named after their end
+        year = int(bare[0])
+        message = (
+            f"The row of {year} is taken to begin in {first_month} {year}: write its year as "
+            f"{year}/{year + 1} to confirm that, or as {year - 1}/{year} if it ends in {year}."
+        )
+        findings.append(Finding("monthly", message, serious=True))
+    return years
+
+
+def one_row_a_month(
+    table: AnyTable, stated: str | None, findings: list[Finding]
+) -> tuple[FrameTable, str]:
     """A table with a column for each month, turned on its side; and its column of radiation.
 
     ``stated`` is the label of the row of global radiation, if the user gave one.
@@ -110,9 +132,15 @@ def one_row_a_month(table: AnyTable, stated: str | None) -> tuple[FrameTable, st
     year = columns.date_parts(others).get("year")
     if year is not None and table.columns.index(year) > table.columns.index(months[0]):
         year = None  # after December, "Year" heads the annual total
-    if year is None and others and re.fullmatch(r"(19|20)\d\d", table.text(others[0])[0]):
+    if year is None and others and _YEARS.fullmatch(table.text(others[0])[0]):
         year = others[0]
-    years = table.numbers(year, strict=False)[rows] if year else np.full(rows.sum(), np.nan)
+    numbers = np.array([month_named(month) for month in months], int)
+    if not year:
+        years = np.full(rows.sum(), np.nan)
+    elif numbers[0] == 1:
+        years = table.numbers(year, strict=False)[rows]
+    else:
+        years = _first_years(table, year, months[0], findings)[rows]
     values = np.column_stack([table.numbers(month, strict=False)[rows] for month in months])
     if np.isfinite(years).any():  # a row of means has no year
         values, years = values[np.isfinite(years)], years[np.isfinite(years)]
@@ -124,11 +152,11 @@ def one_row_a_month(table: AnyTable, stated: str | None) -> tuple[FrameTable, st
         )
     frame = pd.DataFrame(
         {
-            "year": np.repeat(years, 12),
-            "month": np.tile(np.arange(1, 13), len(years)),
+            "year": (years[:, None] + (numbers < numbers[0])).ravel(),
+            "month": np.tile(numbers, len(years)),
             label: values.ravel(),
         }
-    )
+    ).sort_values(["year", "month"], ignore_index=True)
     # A unit may stand in the corner of the table, or in a column of its own.
     remarks = [*others, *(table.text(name)[rows][0] for name in others)]
     return FrameTable(frame, table.name, [*table.preamble, *remarks]), label

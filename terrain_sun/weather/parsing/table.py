@@ -14,7 +14,7 @@ from terrain_sun.weather.parsing import columns, header, months, stamps, station
 from terrain_sun.weather.parsing.frame import AnyTable
 from terrain_sun.weather.parsing.raw import COMPONENTS, RawRecord
 from terrain_sun.weather.parsing.times import read_stamps
-from terrain_sun.weather.parsing.units import ColumnUnit, column_unit, title_unit
+from terrain_sun.weather.parsing.units import column_unit, title_unit
 from terrain_sun.weather.record import LOW_FILL, Finding, is_fill
 
 _TOO_MANY = 0.2  # with this share of a column unreadable, it is the wrong column or format
@@ -119,9 +119,7 @@ def _with_units(raw: RawRecord, table: AnyTable, usual: Mapping[str, str]) -> Ra
     """``usual`` holds the provider's unit by column, for a file that states none."""
     units, values = {}, {}
     for component, column in raw.columns.items():
-        unit = column_unit(table, column, component)
-        if unit.name is None:
-            unit = ColumnUnit(usual.get(column))
+        unit = column_unit(table, column, component, usual.get(column))
         if unit.name is None and raw.monthly:
             unit = title_unit(table)
         if component == "ghi":
@@ -160,7 +158,7 @@ def read_columns(
     findings = _misfits(table)
     if months.month_columns(table.columns):
         label = options.ghi_column or (radiation or {}).get("ghi")
-        table, label = months.one_row_a_month(table, label)
+        table, label = months.one_row_a_month(table, label, findings)
         options = replace(options, ghi_column=None, time_column=None)
         time, radiation = ("year", "month"), {"ghi": label}
     time = _time_columns(table, options.time_column, time)

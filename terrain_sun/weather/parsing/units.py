@@ -8,8 +8,14 @@ from typing import NamedTuple
 from terrain_sun.base.errors import InputError
 from terrain_sun.base.units import ENERGY_UNITS, RADIATION_UNIT, unit_in
 from terrain_sun.sun.ephemeris import DAY
+from terrain_sun.tables.read import listed
 from terrain_sun.weather.parsing import header
 from terrain_sun.weather.parsing.frame import AnyTable
+from terrain_sun.weather.parsing.unit_lines import (
+    FOREIGN_UNIT,
+    is_of_another_quantity,
+    stated_units,
+)
 
 MONTH = 30 * DAY  # stands for a month of any length
 _PERIODS = {"s|sec": 1.0, "min": 60.0, "h|hr|hour": 3600.0, "d|day|tag": DAY, "mo|month": MONTH}
@@ -24,6 +30,9 @@ _UNIT_LIKE = re.compile(
     r"|^([km]?(wh?|j)|watts?|joules?|k?cal|[muµ]e|fc|raw|suns?|hours|hrs)$",
     re.IGNORECASE,
 )
+# "GHI (W)" is short for W/m2, but "Solar power (W)" is what a panel gives.
+_WATTS = re.compile(r"w|watts?", re.IGNORECASE)
+_ELECTRIC = re.compile(r"(?<![a-z])(power|pv|ac|dc|output|panel|inverter)(?![a-z])", re.IGNORECASE)
 
 
 class ColumnUnit(NamedTuple):
@@ -58,8 +67,26 @@ def _unknown(table: AnyTable, column: str, unit: str, component: str) -> InputEr
     )
 
 
-def column_unit(table: AnyTable, column: str, component: str) -> ColumnUnit:
-    """A unit that is stated but not known is refused. With none stated, the name is None."""
+def _unit_above(table: AnyTable, column: str, component: str) -> ColumnUnit:
+    """From lines such as ``Global radiation in J/cm2`` or ``Unit: mV``."""
+    others = [name for name in table.columns if name != column]
+    stated = stated_units(table.preamble, column, component, others)
+    known = [text for text in stated if unit_in(text)]
+    units = {_parsed(text): text for text in known or stated}
+    if None in units:
+        raise _unknown(table, column, units[None], component)
+    if len({unit[:2] for unit in units if unit}) > 1:
+        raise InputError(
+            f"The lines above the columns of {table.name} give several units for {column!r} "
+            f"({listed(known)}): name the right one with `station_units`."
+        )
+    return next(iter(units), None) or ColumnUnit()
+
+
+def column_unit(
+    table: AnyTable, column: str, component: str, usual: str | None = None
+) -> ColumnUnit:
+    """A unit that is stated but not known is refused. With none stated, the name is ``usual``."""
     brackets = re.findall(r"[(\[{]([^()\[\]{}]+)[)\]}]", column)
     beside_name = [text.strip() for text in (table.units[column], *brackets) if text]
     for text in (*beside_name, column):
@@ -69,20 +96,25 @@ def column_unit(table: AnyTable, column: str, component: str) -> ColumnUnit:
                 raise _unknown(table, column, text, component)
             return unit
     for text in beside_name:
+        if _WATTS.fullmatch(text) and not _ELECTRIC.search(column):
+            return ColumnUnit("W/m2")
         in_place_of_unit = text not in column or f"[{text}]" in column  # or in the row of units
         if _UNIT_LIKE.search(text) or (in_place_of_unit and not _STATISTIC.fullmatch(text)):
             raise _unknown(table, column, text, component)
     ending = re.search(rf"[\s_]({_OF_SOMETHING_ELSE}|\w+/\S*\d)$", column, re.IGNORECASE)
     if ending:
         raise _unknown(table, column, ending[1], component)
-    for label in (column, "Unit", "Units", "unit", "units"):
-        unit = _parsed(header.legend(table.preamble, label))
-        if unit:
-            return unit
-    return ColumnUnit()
+    foreign = FOREIGN_UNIT.search(column)
+    if foreign:
+        raise _unknown(table, column, foreign[0], component)
+    in_legend = _parsed(header.legend(table.preamble, column))
+    if in_legend:
+        return in_legend
+    return ColumnUnit(usual) if usual else _unit_above(table, column, component)
 
 
 def title_unit(table: AnyTable) -> ColumnUnit:
     """The one unit of radiation that the lines above the table name, wherever they do."""
-    units = {_parsed(line) for line in table.preamble} - {None}
+    lines = [line for line in table.preamble if not is_of_another_quantity(line)]
+    units = {_parsed(line) for line in lines} - {None}
     return (units.pop() if len(units) == 1 else None) or ColumnUnit()

@@ -68,7 +68,7 @@ class SunnyHours(NamedTuple):
 
 
 def sunny_hours(record: Record, sun: Daylight) -> SunnyHours:
-    """There are none if the rows are made from months."""
+    """There are none if the rows are made from months, or if no sensor measured them."""
     from pvlib.location import lookup_altitude
 
     start, end, ghi = record.start, record.end, record.values["ghi"]
@@ -87,7 +87,9 @@ def sunny_hours(record: Record, sun: Daylight) -> SunnyHours:
     else:
         highest = above[measured].max(initial=0)
         high = above > np.clip(0.7 * highest, _LOWEST_HIGH_SUN, _HIGH_SUN)
-    used = measured & high & (not record.monthly)
+    # PVGIS shades its satellite's values with a horizon, so they are not those of open ground.
+    is_modelled = record.open_ground or record.format.startswith("PVGIS")
+    used = measured & high & (not record.monthly and not is_modelled)
     altitude = max(float(lookup_altitude(record.latitude, record.longitude)), 0)
     return SunnyHours(((start + end) / 2)[used], ghi[used] / above[used], altitude)
 

@@ -10,6 +10,8 @@ from weather import writers
 from weather.made_up import WEEK_PLACE, fine, ground, kwh, middle
 
 import terrain_sun as ts
+from terrain_sun.options.weather import StationOptions
+from terrain_sun.weather.records.read import read_station
 
 SKY = fine("2022-01-01", 365, *WEEK_PLACE.values(), zone="Etc/GMT+1")
 SUMS = pd.Series(kwh(SKY.ghi, "MS"), pd.date_range("2022", periods=12, freq="MS")).round(3)
@@ -102,3 +104,19 @@ def test_a_map_is_that_of_the_months_clearness(saved, tilt, facing):
 def test_refusals(saved, text, message):
     with pytest.raises(ts.InputError, match=message):
         ts.analyse_station(saved(text), **WEEK_PLACE)
+
+
+@pytest.mark.parametrize("first", [7, 10])
+@pytest.mark.parametrize("label", ["2021/22", "2021-2022", "2021", "GHI"])
+def test_columns_may_begin_with_any_month(tmp_path, first, label):
+    names = ",".join(np.roll(calendar.month_abbr[1:], 1 - first))
+    corner = "Variable" if label == "GHI" else "Year"
+    path = tmp_path / "months.csv"
+    path.write_text(f"{corner},{names}\n{label},{across(np.roll(SUMS, 1 - first))}\n")
+    record = read_station(path, StationOptions(station_units="kWh/m2"), **WEEK_PLACE)
+    days = pd.to_datetime((record.start + record.end) / 2, unit="s")
+    sums = pd.Series(record.values["ghi"] * 0.024).groupby(days.month).sum()
+    np.testing.assert_allclose(sums, SUMS, rtol=1e-4)
+    assert record.typical == (label == "GHI")
+    assert record.typical or (days[0].year, days[0].month, len(days)) == (2021, first, 365)
+    assert any(finding.serious for finding in record.findings) == (label == "2021")

@@ -1,5 +1,6 @@
 """Sensors that read too much or too little, made from real years."""
 
+from dataclasses import replace
 from functools import cache
 
 import numpy as np
@@ -44,6 +45,14 @@ def test_a_wrong_calibration_is_named(factor, words, step):
     rows = rows if step == "1D" else year(2021, factor)
     with pytest.warns(ts.TerrainSunWarning, match=rf"of 2021 read \d\d% {words} a clear sky"):
         ts.analyse_station(rows, **GREENSBORO)
+
+
+@pytest.mark.parametrize("source", [{"open_ground": True}, {"format": "PVGIS"}])
+def test_a_satellite_has_no_sensor_to_calibrate(source):
+    record = replace(read_station(year(2021, 1.25), StationOptions(), **GREENSBORO), **source)
+    hours = sunny_hours(record, Daylight(Days.around(record), record.longitude, record.latitude))
+    assert check_sensor(record, hours) == []
+    assert compare_sensors(["A", "B"], [hours, checked(year(2021), **GREENSBORO)[0]]) == []
 
 
 def test_one_year_among_others():
