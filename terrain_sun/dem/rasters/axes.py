@@ -137,9 +137,27 @@ def _axis(
         size, edge = np.polyfit(places, values - values[0], 1) if len(values) > 1 else (step, 0)
         if fits(values[0] + edge, size, max(noise, 0.02 * abs(step))):
             return float(values[0] + edge), float(size)
+    if stored is not None and _ends_in_padding(values, stored[1], noise):
+        return _axis(centres[:-1], stored, what)
     raise InputError(
-        f"The coordinates {what} are not evenly spaced: sort them, or resample to a regular grid."
+        f"The coordinates {what} are not evenly spaced: sort them, or resample to a regular grid. "
+        'If they come from coarsen, give it boundary="trim".'
     )
+
+
+def _ends_in_padding(centres: np.ndarray, fine_step: float, noise: float) -> bool:
+    """Whether ``coarsen(boundary="pad")`` explains the centres of cells that were ``fine_step``.
+
+    It averages the centres that it joins, so each missing cell draws the last in by half a cell.
+    """
+    if len(centres) < 3 or not fine_step or not np.isfinite(centres).all():
+        return False
+    steps = np.diff(centres) / fine_step * np.sign((centres[1] - centres[0]) * fine_step)
+    joined = round(steps[0])
+    missing = round(2 * (joined - steps[-1]))
+    expected = [*[joined] * (len(steps) - 1), joined - missing / 2]
+    slack = max(2 * noise / abs(fine_step), 0.02)
+    return 0 < missing < joined and np.allclose(steps, expected, rtol=0, atol=slack)
 
 
 def _candidates(
