@@ -175,9 +175,16 @@ def _product(maps: xr.Dataset, name: str, variable: xr.DataArray) -> tuple[Produ
     labels = labels_of(maps, name, variable, timed)
     attrs, how = users_attrs(variable.attrs), ""
     if labels.method and not (timed and labels.as_computed):
-        how = f", {labels.method} of {labels.source_period} values"
+        values = f"{labels.source_period} values"
+        if labels.uneven and not axes:  # a group's name tells which were chosen
+            values = (
+                f"chosen {values}" if labels.method == "sum" else f"chosen or weighted {values}"
+            )
+        how = f", {labels.method} of {values}"
         if timed:
-            attrs["cell_methods"] = f"time: {labels.method} (of {labels.source_period} values)"
+            attrs["cell_methods"] = f"time: {labels.method} (of {values})"
+    elif labels.unnamed:
+        how = f", derived from {labels.source_period} values"
     if labels.notes:
         attrs["terrain_sun_note"] = " ".join(labels.notes)
     product = Product(
@@ -195,8 +202,9 @@ def _product(maps: xr.Dataset, name: str, variable: xr.DataArray) -> tuple[Produ
         product = _along_time(product, labels, maps, how)
     elif axes:
         product = _along_axes(product, axes, how)
-    elif labels.spans:
-        covered = span_text(labels.spans[0], None, labels.clock)
+    elif labels.spans or labels.stretches:
+        spans = labels.spans or labels.stretches
+        covered = " and ".join(span_text(span, None, labels.clock) for span in spans)
         product = replace(product, title=f"{product.title}, {covered}")
     return product, labels.notes
 

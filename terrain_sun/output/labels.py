@@ -22,6 +22,7 @@ from terrain_sun.output.tracing import Trace, trace
 from terrain_sun.sun.timeline import Span
 
 _JOULES = {"kWh/m2": 3.6e6, "Wh/m2": 3600.0, "MJ/m2": 1e6}
+_NOT_ADDING_UP = ("W/m2", "1", "degree")  # over time: mean power, ratios and angles
 _HOW_TO_STATE_UNITS = (
     "to state them, give the variable new attributes, as in .attrs = {'units': ...}"
 )
@@ -31,8 +32,10 @@ _HOW_TO_STATE_UNITS = (
 class Labels:
     """``units`` is empty if they are unknown, and ``spans`` if the periods are.
 
-    ``method`` is "sum" or "mean" if each band is known to be that of several of the run's
-    periods, which ``source_period`` names. ``notes`` say what was changed or is in doubt.
+    ``method`` is the statistic, such as "sum", that each band is known to be of several of the
+    run's periods, which ``source_period`` names. If a sum or mean leaves periods out or weighs
+    them, it is ``uneven``, and ``stretches`` may list those of a lone band. An ``unnamed`` change
+    is no statistic that we know. ``notes`` say what was changed or is in doubt.
     """
 
     title: str
@@ -41,13 +44,16 @@ class Labels:
     source_period: str | None
     spans: list[Span] = field(default_factory=list)
     method: str | None = None
+    uneven: bool = False
+    stretches: list[Span] = field(default_factory=list)
+    unnamed: bool = False
     as_computed: bool = True
     notes: list[str] = field(default_factory=list)
 
 
 class _Scaling(NamedTuple):
-    """Each band is ``factor`` times the sum or mean of its periods, or without a ``method``, times
-    a value like theirs."""
+    """Each band is ``factor`` times a statistic of its periods, or without a ``method``, times a
+    value like theirs."""
 
     method: str | None
     factor: float
@@ -85,8 +91,10 @@ def _scalings(traced: Trace) -> list[_Scaling]:
     if traced.counts is not None and traced.counts.max() > 1:
         per_period = traced.gain / np.maximum(traced.counts, 1)
         readings = [("sum", _common_value(per_period)), ("mean", _common_value(traced.gain))]
-    elif traced.is_plain_sum:
-        readings.append(("sum", 1.0))
+    elif traced.statistic == "sum":
+        readings = [("sum", 1.0)]
+    elif traced.statistic:
+        readings = [(traced.statistic, _common_value(traced.gain))]
     return [_Scaling(method, factor) for method, factor in readings if factor is not None]
 
 
@@ -98,6 +106,10 @@ def _units_after(units: str, factor: float) -> str | None:
         if units in _JOULES and np.isclose(_JOULES[units] / joules, factor, rtol=1e-3):
             return other
     return None
+
+
+def _kind(units: str) -> str:
+    return "ratios" if units == "1" else f"values in {units}"
 
 
 def _units_from_trace(labels: Labels, traced: Trace, name: str, user_stated: bool) -> None:
@@ -115,6 +127,15 @@ def _units_from_trace(labels: Labels, traced: Trace, name: str, user_stated: boo
                 f"{name} is labelled {labels.units}, as you stated, but its values were computed "
                 f"as {after}: check the factor that you used."
             )
+    elif labels.method == "sum" and before in _NOT_ADDING_UP:
+        labels.units, labels.as_computed = "", False
+        remedy = "take the mean instead"
+        if before == "W/m2":
+            remedy += ", or compute the maps with `units='kWh/m2'`, which add up"
+        labels.notes.append(
+            f"{name} is written without units, as a sum over time of {_kind(before)} is no "
+            f"longer such a value: {remedy}."
+        )
     elif after is None or (len(run_units) > 1 and labels.units not in run_units):
         labels.units, labels.as_computed = "", False
         labels.notes.append(
@@ -128,6 +149,18 @@ def _units_from_trace(labels: Labels, traced: Trace, name: str, user_stated: boo
                 f"{name} is labelled {after}, as it was multiplied by the factor from {before} to "
                 f"those units: {_HOW_TO_STATE_UNITS}."
             )
+
+
+def _without_known_periods(labels: Labels, traced: Trace, name: str, user_stated: bool) -> None:
+    """For bands that are not simply the sums or means of periods that follow each other."""
+    labels.stretches = traced.stretches()
+    labels.uneven = labels.method in ("sum", "mean") and not labels.stretches
+    labels.unnamed = labels.method is None
+    if labels.unnamed and labels.units and not user_stated:
+        labels.notes.append(
+            f"{name} is labelled as derived from {labels.source_period} values, as it is no sum, "
+            "mean or other statistic that could be told: say what it is in its long_name."
+        )
 
 
 def _spans_from_trace(maps: xr.Dataset, traced: Trace, timed: bool) -> list[Span]:
@@ -165,6 +198,8 @@ def _spans_from_coordinates(
             f"The periods of {name} are taken from its time stamps, as whole periods that "
             "resample stamped in its default way; that could not be checked."
         )
+        if labels.method is None and not labels.unnamed:
+            labels.notes[-1] += " Its bands do not say if they are sums, means or anything else."
     elif stated and periods.follow_each_other(stated) and not _has_empty_end(variable):
         labels.spans = stated
         labels.notes.append(
@@ -217,6 +252,8 @@ def labels_of(maps: xr.Dataset, name: str, variable: xr.DataArray, timed: bool) 
             labels.spans = _spans_from_trace(maps, traced, timed)
         if labels.spans or labels.clock == cf.UNKNOWN_CLOCK:
             labels.clock = traced.run.timeline.clock.name
+        if layer.sums and traced.counts is None:
+            _without_known_periods(labels, traced, name, user_stated)
         if layer.sums:
             single_periods = traced.counts is not None and traced.counts.max() == 1
             adds_up = layer.units in (None, "h") and _gives_longer_periods(labels)
@@ -231,4 +268,9 @@ def labels_of(maps: xr.Dataset, name: str, variable: xr.DataArray, timed: bool) 
             )
     if timed and not labels.spans:
         _spans_from_coordinates(labels, maps, variable, name)
+    unchecked = traced is None and not labels.as_computed and not user_stated
+    if unchecked and units in _NOT_ADDING_UP and labels.source_period:
+        labels.notes.append(
+            f"If {name} is a sum over time, its units are wrong, as {_kind(units)} do not add up."
+        )
     return labels

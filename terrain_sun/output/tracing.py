@@ -10,6 +10,7 @@ behind each band, and noise confirms which periods those are.
 from __future__ import annotations
 
 from collections import Counter
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
@@ -29,6 +30,12 @@ _EXACT = 2**22  # up to here, float32 can tell a whole number from its neighbour
 _ROUNDING = 3e-6  # relative; of a few operations in float32
 _SAMPLES = 16  # cells along each side of the tile
 _SEARCH = 32  # how far rounding may lead the count of a band's periods astray
+_DRAWS = 16  # of noise; each at least halves the chance that a plain sum looks like a multiple
+_BITS = 16  # periods that one series tells apart, well within the 24 bits of float32
+_MOST_NAMED = 48  # periods of a run; finding those in a band takes a series for each _BITS of them
+
+_Response = Callable[[np.ndarray], np.ndarray]
+"""What each band makes of a series, divided by its gain."""
 
 
 class Trace(NamedTuple):
@@ -38,7 +45,8 @@ class Trace(NamedTuple):
     for their mean, and NaN for an empty band. It is None if it differs from cell to cell.
 
     ``first`` and ``counts`` say which of the run's periods are behind each band, if these follow
-    each other and weigh the same. If they do not, ``is_plain_sum`` may still hold.
+    each other and weigh the same. Otherwise ``statistic`` may tell what was taken of them: "sum",
+    "mean", "maximum", "minimum" or "median". For one sum or mean, ``members`` may list them.
     """
 
     run: Run
@@ -46,7 +54,20 @@ class Trace(NamedTuple):
     gain: np.ndarray | None
     first: np.ndarray | None = None
     counts: np.ndarray | None = None
-    is_plain_sum: bool = False
+    statistic: str | None = None
+    members: tuple[int, ...] = ()
+
+    def stretches(self) -> list[Span]:
+        """The periods in ``members``, joined where they follow each other."""
+        periods = _periods(self.run)
+        joined: list[Span] = []
+        for member in self.members:
+            span = periods[member].as_dated()
+            if joined and joined[-1].until == span.label:
+                before = joined.pop()
+                span = Span(before.start, span.end, before.label, span.until)
+            joined.append(span)
+        return joined
 
     def spans(self) -> list[Span | None] | None:
         """What each band covers. None for an empty band, or for all if that is not known."""
@@ -154,11 +175,71 @@ def _counts_from_spread(
     return np.array([max(counts[match], key=votes.__getitem__) for counts, match in by_band])
 
 
-def _is_plain_sum(results: np.ndarray) -> bool:
+def _same(these: np.ndarray, those: np.ndarray) -> bool:
+    return np.allclose(these, those, rtol=_ROUNDING, atol=0)
+
+
+def _is_plain_sum(respond: _Response, gain: np.ndarray, length: int) -> bool:
     """Sums of whole numbers are whole, and unless they were scaled, share no divisor."""
-    if not (abs(results) < _EXACT).all() or (results != results.round()).any():
-        return False
-    return bool(np.gcd.reduce(results.astype(int)) == 1)
+    random, sums, divisor = np.random.default_rng(1), gain, 0
+    for _ in range(_DRAWS):
+        if not (abs(sums) < _EXACT).all() or (sums != sums.round()).any():
+            return False
+        divisor = np.gcd.reduce(sums.astype(int), initial=divisor)
+        if divisor == 1 and sums is not gain:
+            return True
+        small_noise = random.integers(1, 16, length)  # so that years of hours add up exactly
+        sums = (respond(small_noise) * gain).round(6)
+    return False
+
+
+def _is_median(middle: float, noises: list[np.ndarray], results: list[float]) -> bool:
+    """Whether some periods round ``middle`` have the medians that a band made of the noises."""
+    series, ends = np.array(noises), round(2 * middle)
+    for first in range(ends // 2, max(ends - series.shape[1], -1), -1):
+        if _same(np.median(series[:, first : ends - first + 1], axis=1), np.array(results)):
+            return True
+    return False
+
+
+def _statistic(
+    respond: _Response, gain: np.ndarray, middles: np.ndarray, length: int
+) -> str | None:
+    """Each statistic obeys a law of its own, whichever periods it is taken of."""
+    a, b = np.random.default_rng(2).integers(1, _NOISE, (2, length))
+    of_a, of_b, of_both = respond(a), respond(b), respond(a + b)
+    if _same(of_both, of_a + of_b):
+        if _is_plain_sum(respond, gain, length):
+            return "sum"
+        # A difference of periods can leave the range of the values, but a mean cannot.
+        results = np.array([of_a, of_b, middles + 1])
+        highest = np.array([[_NOISE], [_NOISE], [length]]) * (1 + _ROUNDING)
+        return "mean" if ((results > 1 - _ROUNDING) & (results < highest)).all() else None
+    if not _same(respond(a / _NOISE**2), of_a / _NOISE**2):  # as after clip, or adding a number
+        return None
+    others = [(b, of_b), (_NOISE - a, respond(_NOISE - a))]  # in the second, a's losers win
+    for name, extreme in (("maximum", np.maximum), ("minimum", np.minimum)):
+        if all(_same(respond(extreme(a, other)), extreme(of_a, of)) for other, of in others):
+            return name
+    bands = {0, len(gain) // 2, len(gain) - 1}
+    if all(_is_median(middles[i], [a, b, a + b], [of_a[i], of_b[i], of_both[i]]) for i in bands):
+        return "median"
+    return None
+
+
+def _members(respond: _Response, noise: np.ndarray, noise_mean: float) -> tuple[int, ...]:
+    """The periods in a lone sum or mean. Each is given a power of 2, and so a bit of the total."""
+    periods = np.arange(len(noise))
+    blocks, bits = np.divmod(periods, _BITS)
+    means = np.array(
+        [respond(1 + np.where(blocks == block, 2**bits, 0))[0] - 1 for block in np.unique(blocks)]
+    )
+    for count in periods + 1:
+        totals = (means * count).round().astype(int)
+        members = periods[(totals[blocks] >> bits) % 2 == 1]
+        if len(members) == count and _same(noise[members].mean(), np.array(noise_mean)):
+            return tuple(members.tolist())
+    return ()
 
 
 def trace(values: da.Array) -> Trace | None:
@@ -210,8 +291,10 @@ def _trace(values: da.Array) -> Trace | None:
         variances = weighted_means(ramp**2) - ramp_means**2
         counts = _counts_from_spread(noise, noise_means, middles, variances)
     if counts is None:
-        sums = np.concatenate([gain[filled], (noise_means * gain[filled]).round(6)])
-        return result._replace(is_plain_sum=_is_plain_sum(sums))
+        statistic = _statistic(weighted_means, gain[filled], middles, length)
+        if statistic in ("sum", "mean") and len(gain) == 1 and length <= _MOST_NAMED:
+            result = result._replace(members=_members(weighted_means, noise, noise_means[0]))
+        return result._replace(statistic=statistic)
     all_first, all_counts = np.zeros((2, len(gain)), int)
     all_first[filled], all_counts[filled] = (middles - (counts - 1) / 2).round(), counts
     return result._replace(first=all_first, counts=all_counts)

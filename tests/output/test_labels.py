@@ -8,6 +8,7 @@ import pandas as pd
 import pytest
 import rasterio
 import xarray as xr
+from affine import Affine
 from numpy.testing import assert_allclose, assert_array_equal
 
 import terrain_sun as ts
@@ -103,6 +104,76 @@ def test_a_mean_of_months_is_not_passed_off_as_the_mean_power(dem, tmp_path):
     )
 
 
+@pytest.mark.parametrize(
+    ("options", "kind"),
+    [({"units": "W/m2"}, "values in W/m2"), ({"layers": ["flat_ratio"]}, "ratios")],
+)
+def test_what_does_not_add_up_loses_its_units_in_a_sum(dem, tmp_path, options, kind):
+    months = ts.insolation(dem, "monthly", end="04-30", **options)
+    for total in (months.resample(time="YE").sum(), months.isel(time=[0, 3]).sum("time")):
+        written = Written(total, tmp_path)
+        assert written.units is None
+        assert f"a sum over time of {kind}" in written.notes[0]
+    mean = Written(months.mean("time"), tmp_path)
+    assert (mean.units, mean.notes) == (options.get("units", "1"), [])
+    in_memory = Written(months.compute().coarsen(time=2).sum(), tmp_path)
+    assert f"{kind} do not add up" in in_memory.notes[-1]
+
+
+@pytest.mark.parametrize(
+    ("change", "title"),
+    [
+        (lambda d: d.resample(time="ME").max(), "2022-01, maximum of daily values"),
+        (lambda d: d.resample(time="ME").min(), "2022-01, minimum of daily values"),
+        (lambda d: d.resample(time="ME").median(), "2022-01, median of daily values"),
+        (lambda d: d.resample(time="ME").max().clip(min=2), "2022-01, derived from daily values"),
+        (lambda d: (d.max("time") + d.min("time")) / 2, ", derived from daily values"),
+        (lambda d: d.isel(time=[0, 1, 30]).sum("time"), ", sum of chosen daily values"),
+        (
+            lambda d: d.isel(time=[0, 1, 5]).resample(time="MS").sum(),
+            "2022-01, sum of chosen daily values",
+        ),
+    ],
+)
+def test_other_statistics_do_not_pass_for_a_periods_sum(days, tmp_path, change, title):
+    with xr.set_options(keep_attrs=True):
+        written = Written(change(days.radiation), tmp_path)
+    assert written.titles[0].endswith(title)
+    assert written.units == "kWh/m2"
+    assert any("no sum, mean" in note for note in written.notes) == ("derived" in title)
+
+
+@pytest.mark.parametrize("how", ["sum", "mean"])
+def test_a_winter_names_its_months(dem, tmp_path, how):
+    months = ts.insolation(dem, "monthly").radiation
+    winter = months.sel(time=months.time.dt.month.isin([12, 1, 2]))
+    written = Written(getattr(winter, how)("time"), tmp_path)
+    dates = "2022-01-01 to 2022-02-28 and 2022-12-01 to 2022-12-31"
+    assert written.titles == (f"Solar radiation, {how} of monthly values, {dates}",)
+    assert (written.units, written.notes) == ("kWh/m2", [])
+
+
+def test_any_choice_of_months_is_traced(dem):
+    months = ts.insolation(dem, "monthly", start="2022-01-01", end="2024-12-31").radiation
+    random = np.random.default_rng(5)
+    for count in (2, 3, 4, 6, 12, 30):
+        chosen = np.sort(random.choice(36, count, replace=False)).tolist()
+        traced = trace(months.isel(time=chosen).sum("time").data)
+        assert (traced.statistic, list(traced.members)) == ("sum", chosen)
+
+
+@pytest.mark.parametrize("size", [9, 10, 11])
+def test_padded_cells_lie_where_trimmed_ones_do(tmp_path, size):
+    dem = placed(hills(size, size, 20), 9, 46, crs="EPSG:32632")
+    day = ts.insolation(dem, "daily", start="06-01", end="06-01").radiation
+    ts.write(day.coarsen(x=4, y=4, boundary="pad").mean(), tmp_path)
+    with rasterio.open(tmp_path / "radiation_daily.tif") as file:
+        assert file.shape == (3, 3)
+        assert file.transform.almost_equals(day.rio.transform() @ Affine.scale(4))
+    with pytest.raises(ts.InputError, match='boundary="trim"'):
+        ts.write(day.isel(x=[0, 1, 5, 6]), tmp_path / "uneven")
+
+
 def test_months_add_up_to_years(dem, tmp_path):
     months = ts.insolation(dem, "monthly", start="2023-01-01", end="2024-12-31")
     written = Written(months.resample(time="YE").sum(), tmp_path)
@@ -137,7 +208,7 @@ def test_means_late_in_a_year_of_hours_are_traced_in_spite_of_rounding(dem):
         ("month", "sum", "radiation month 1, sum of daily values"),
         ("season", "mean", "radiation season DJF, mean of daily values"),
         ("dayofweek", "sum", "radiation dayofweek 0, sum of daily values"),
-        ("dayofweek", "max", "radiation dayofweek 0"),
+        ("dayofweek", "max", "radiation dayofweek 0, maximum of daily values"),
         ("dayofyear", "mean", "radiation dayofyear 15"),
     ],
 )
@@ -179,6 +250,7 @@ def test_sums_and_means_over_time_name_their_days(days, tmp_path):
         (lambda d: (d * 1000 / 24).assign_attrs(units="W/m2"), "W/m2", None),
         (lambda d: (d / 3.6).drop_attrs(deep=False).assign_attrs(units="kWh/m2"), "kWh/m2", None),
         (lambda d: (d * 1000).assign_attrs(units="MJ/m2"), "MJ/m2", "computed as Wh/m2"),
+        (lambda d: d.copy(data=d.data * 3.6), "MJ/m2", "is labelled MJ/m2"),
         (lambda d: d * 1000 / 24, None, "without units"),
         (lambda d: d * (d.x - d.x[0] + 1), None, "without units"),
         (lambda d: d / d.max(), None, "without units"),
