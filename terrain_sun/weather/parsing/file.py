@@ -2,9 +2,7 @@
 
 from __future__ import annotations
 
-import gzip
 import json
-import zlib
 from collections.abc import Mapping
 from functools import cached_property
 from pathlib import Path
@@ -19,22 +17,13 @@ from terrain_sun.options.weather import StationOptions
 from terrain_sun.tables.encoding import find_encoding
 from terrain_sun.tables.read import Table, read_table
 from terrain_sun.weather.parsing.frame import AnyTable
+from terrain_sun.weather.parsing.packed import is_packed, unpack
 from terrain_sun.weather.parsing.raw import COMPONENTS, RawRecord
 from terrain_sun.weather.parsing.stamps import offset_name, seconds_of
 from terrain_sun.weather.parsing.table import read_columns
 
 _HEAD = 20_000  # characters; enough for the legends above a national service's columns
 _USUAL_NAMES = ("timestamp", "time", "date", "datetime", "year", "ghi")
-_GZIP = b"\x1f\x8b"
-_MOST_UNPACKED = 2_000_000_000  # bytes
-
-
-def is_gzip(path: Path) -> bool:
-    try:
-        with path.open("rb") as file:
-            return file.read(2) == _GZIP
-    except OSError:  # find_encoding has the message for this
-        return False
 
 
 class WeatherFile:
@@ -68,21 +57,11 @@ class WeatherFile:
 
     @cached_property
     def _path(self) -> Path:
-        """Of the text itself: a file packed with gzip is unpacked first."""
-        if not self._given_path.is_file() or not is_gzip(self._given_path):
+        """Of the text itself: a packed file is unpacked first."""
+        if not is_packed(self._given_path):
             return self._given_path
         unpacked = self._scratch_path()
-        try:
-            with gzip.open(self._given_path) as source, unpacked.open("wb") as target:
-                while block := source.read(1 << 22):
-                    target.write(block)
-                    if target.tell() > _MOST_UNPACKED:
-                        raise InputError(
-                            f"{self.name} unpacks to over {_MOST_UNPACKED / 1e9:g} GB: unpack it "
-                            "yourself if that is right."
-                        )
-        except (EOFError, gzip.BadGzipFile, zlib.error):
-            raise InputError(f"{self.name} is cut short or damaged: download it again.") from None
+        unpack(self._given_path, unpacked)
         return unpacked
 
     @cached_property

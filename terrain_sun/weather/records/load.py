@@ -18,9 +18,10 @@ from terrain_sun.options.weather import StationOptions
 from terrain_sun.tables.read import Table
 from terrain_sun.weather import formats
 from terrain_sun.weather.parsing.columns import radiation_columns
-from terrain_sun.weather.parsing.file import WeatherFile, is_gzip
+from terrain_sun.weather.parsing.file import WeatherFile
 from terrain_sun.weather.parsing.frame import FrameTable
 from terrain_sun.weather.parsing.months import month_columns
+from terrain_sun.weather.parsing.packed import is_packed
 from terrain_sun.weather.parsing.raw import RawRecord
 from terrain_sun.weather.parsing.table import read_columns
 
@@ -77,7 +78,7 @@ def load(
 
 def station_table(path: Path, options: StationOptions) -> Table | None:
     """The file's table if it lists stations, and None if it is one station's record."""
-    if not path.is_file() or path.stat().st_size > _LONGEST_LIST or is_gzip(path):
+    if not path.is_file() or path.stat().st_size > _LONGEST_LIST or is_packed(path):
         return None
     with WeatherFile(path, StationOptions(encoding=options.encoding)) as file:
         if _format_of(file) or file.is_json:
