@@ -79,9 +79,9 @@ class RealSkyOptions(OptionGroup):
     topic = "Real skies"
 
     weather: Any = option(
-        "FILE|FOLDER",
-        "The real weather: a station's record or a table of stations; or a grid in NetCDF, Zarr, "
-        "GRIB or GeoTIFF. It may be several. Stations beside a grid correct its monthly bias.",
+        "FILE|FOLDER|NAME",
+        "The real weather: stations' records or a table of them; grids in NetCDF, Zarr, GRIB or "
+        "GeoTIFF; or the service pvgis or nasa-power. Stations beside a grid correct its bias.",
         accepts="Weather | Sequence[Weather] | None",
         repeats="list",
     )
