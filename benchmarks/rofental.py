@@ -20,6 +20,7 @@ import terrain_sun as ts
 from terrain_sun.formulas import scores
 
 CRS = "EPSG:32632"
+YEARS = [2020, 2021, 2022, 2023, 2024]  # all that both stations cover, the last up to October
 LAYERS = ["radiation", "sun_hours"]
 
 
@@ -40,7 +41,7 @@ def hourly(dem: Path, stations: pd.DataFrame, years: list[int], **sky) -> list[p
 
 
 def compare(dem: Path, folder: Path, years: list[int]) -> pd.DataFrame:
-    """RMSE [W/m2] of the prediction and of copying the other station, over all pairs."""
+    """RMSE [W/m2] of the prediction and of copying the other station: by year, and in all."""
     stations = pd.read_csv(folder / "stations.csv", index_col="id")
     stations = stations[[(folder / f"{name}.csv").exists() for name in stations.index]]
     to_degrees = Transformer.from_crs(CRS, 4326, always_xy=True)
@@ -74,22 +75,24 @@ def compare(dem: Path, folder: Path, years: list[int]) -> pd.DataFrame:
         )
         for source, target in permutations(stations.index, 2)
     ).dropna()
-    return pd.DataFrame(
-        {
-            hours: {
-                "hours": len(rows := pairs[pairs[hours]]),
-                **{way: scores(rows[way], rows.measured).rmse for way in ("predicted", "copied")},
-            }
-            for hours in ("shade by beam", "shade by time", "daylight")
-        }
-    ).T
+    by_year = {str(year): _errors(pairs[pairs.index.year == year]) for year in years}
+    return pd.concat(by_year | {"all": _errors(pairs)})
+
+
+def _errors(pairs: pd.DataFrame) -> pd.DataFrame:
+    errors = {}
+    for hours in ("shade by beam", "shade by time", "daylight"):
+        rows = pairs[pairs[hours]]
+        rmse = {way: scores(rows[way], rows.measured).rmse for way in ("predicted", "copied")}
+        errors[hours] = {"hours": len(rows), **rmse}
+    return pd.DataFrame(errors).T
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("dem", type=Path)
     parser.add_argument("folder", type=Path)
-    parser.add_argument("--years", type=int, nargs="+", default=[2021, 2022])
+    parser.add_argument("--years", type=int, nargs="+", default=YEARS)
     table = compare(**vars(parser.parse_args()))
     table["gain %"] = 100 * (1 - table.predicted / table.copied)
     print(table.round(1).to_string())

@@ -318,8 +318,8 @@ def insolation(
     haze : float, optional
         The haze parameter, for gates. Default: 1.
     weather : Weather or Sequence[Weather], optional
-        The real weather: a station's record or a table of stations; or a grid in NetCDF, Zarr, GRIB
-        or GeoTIFF. It may be several. Stations beside a grid correct its monthly bias.
+        The real weather: stations' records or a table of them; grids in NetCDF, Zarr, GRIB or
+        GeoTIFF; or the service pvgis or nasa-power. Stations beside a grid correct its bias.
     weather_variable : str, optional
         A grid's variable of global radiation, and if wanted that of direct radiation on level
         ground, as in ssrd,fdir. Default: found by name.
@@ -582,8 +582,8 @@ def run(
     haze : float, optional
         The haze parameter, for gates. Default: 1.
     weather : Weather or Sequence[Weather], optional
-        The real weather: a station's record or a table of stations; or a grid in NetCDF, Zarr, GRIB
-        or GeoTIFF. It may be several. Stations beside a grid correct its monthly bias.
+        The real weather: stations' records or a table of them; grids in NetCDF, Zarr, GRIB or
+        GeoTIFF; or the service pvgis or nasa-power. Stations beside a grid correct its bias.
     weather_variable : str, optional
         A grid's variable of global radiation, and if wanted that of direct radiation on level
         ground, as in ssrd,fdir. Default: found by name.
@@ -1104,8 +1104,8 @@ def at_points(
     haze : float, optional
         The haze parameter, for gates. Default: 1.
     weather : Weather or Sequence[Weather], optional
-        The real weather: a station's record or a table of stations; or a grid in NetCDF, Zarr, GRIB
-        or GeoTIFF. It may be several. Stations beside a grid correct its monthly bias.
+        The real weather: stations' records or a table of them; grids in NetCDF, Zarr, GRIB or
+        GeoTIFF; or the service pvgis or nasa-power. Stations beside a grid correct its bias.
     weather_variable : str, optional
         A grid's variable of global radiation, and if wanted that of direct radiation on level
         ground, as in ssrd,fdir. Default: found by name.
@@ -1365,8 +1365,8 @@ def horizon(
     haze : float, optional
         The haze parameter, for gates. Default: 1.
     weather : Weather or Sequence[Weather], optional
-        The real weather: a station's record or a table of stations; or a grid in NetCDF, Zarr, GRIB
-        or GeoTIFF. It may be several. Stations beside a grid correct its monthly bias.
+        The real weather: stations' records or a table of them; grids in NetCDF, Zarr, GRIB or
+        GeoTIFF; or the service pvgis or nasa-power. Stations beside a grid correct its bias.
     weather_variable : str, optional
         A grid's variable of global radiation, and if wanted that of direct radiation on level
         ground, as in ssrd,fdir. Default: found by name.
@@ -1626,8 +1626,8 @@ def sun_times(
     haze : float, optional
         The haze parameter, for gates. Default: 1.
     weather : Weather or Sequence[Weather], optional
-        The real weather: a station's record or a table of stations; or a grid in NetCDF, Zarr, GRIB
-        or GeoTIFF. It may be several. Stations beside a grid correct its monthly bias.
+        The real weather: stations' records or a table of them; grids in NetCDF, Zarr, GRIB or
+        GeoTIFF; or the service pvgis or nasa-power. Stations beside a grid correct its bias.
     weather_variable : str, optional
         A grid's variable of global radiation, and if wanted that of direct radiation on level
         ground, as in ssrd,fdir. Default: found by name.
@@ -1899,8 +1899,8 @@ def write_points(
     haze : float, optional
         The haze parameter, for gates. Default: 1.
     weather : Weather or Sequence[Weather], optional
-        The real weather: a station's record or a table of stations; or a grid in NetCDF, Zarr, GRIB
-        or GeoTIFF. It may be several. Stations beside a grid correct its monthly bias.
+        The real weather: stations' records or a table of them; grids in NetCDF, Zarr, GRIB or
+        GeoTIFF; or the service pvgis or nasa-power. Stations beside a grid correct its bias.
     weather_variable : str, optional
         A grid's variable of global radiation, and if wanted that of direct radiation on level
         ground, as in ssrd,fdir. Default: found by name.
@@ -2172,8 +2172,8 @@ def in_zones(
     haze : float, optional
         The haze parameter, for gates. Default: 1.
     weather : Weather or Sequence[Weather], optional
-        The real weather: a station's record or a table of stations; or a grid in NetCDF, Zarr, GRIB
-        or GeoTIFF. It may be several. Stations beside a grid correct its monthly bias.
+        The real weather: stations' records or a table of them; grids in NetCDF, Zarr, GRIB or
+        GeoTIFF; or the service pvgis or nasa-power. Stations beside a grid correct its bias.
     weather_variable : str, optional
         A grid's variable of global radiation, and if wanted that of direct radiation on level
         ground, as in ssrd,fdir. Default: found by name.
@@ -2445,8 +2445,8 @@ def write_zones(
     haze : float, optional
         The haze parameter, for gates. Default: 1.
     weather : Weather or Sequence[Weather], optional
-        The real weather: a station's record or a table of stations; or a grid in NetCDF, Zarr, GRIB
-        or GeoTIFF. It may be several. Stations beside a grid correct its monthly bias.
+        The real weather: stations' records or a table of them; grids in NetCDF, Zarr, GRIB or
+        GeoTIFF; or the service pvgis or nasa-power. Stations beside a grid correct its bias.
     weather_variable : str, optional
         A grid's variable of global radiation, and if wanted that of direct radiation on level
         ground, as in ssrd,fdir. Default: found by name.

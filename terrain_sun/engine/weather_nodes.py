@@ -34,7 +34,7 @@ def region_of(terrain: Terrain, area: Any) -> tuple[np.ndarray, np.ndarray]:
 
 
 def sun_places(nodes: Nodes, geometry: Geometry) -> np.ndarray | None:
-    """The nodes as fractional rows and columns, if they are close enough to be the lattice."""
+    """Each sky's fractional row and column, if they lie close enough to be the lattice."""
     grid, needed = geometry.grid, nodes.is_needed
     lon, lat = (places[needed] for places in nodes.places)
     x, y = Transformer.from_crs("EPSG:4326", grid.crs, always_xy=True).transform(lon, lat)
@@ -54,4 +54,4 @@ def sun_places(nodes: Nodes, geometry: Geometry) -> np.ndarray | None:
         return None
     places = np.full((nodes.count, 2), np.nan)
     places[needed] = np.stack([rows, columns], 1)
-    return places
+    return places[nodes.by_block]

@@ -45,7 +45,7 @@ def _at_station(values: GridValues, month: Month, lon: float, lat: float) -> np.
     shares = list(nodes.reaching(np.array([lon]), np.array([lat])))
     if not shares:
         return np.full(series.shape[1], np.nan)
-    return np.sum([series[nodes.donors[node]] * weight for node, weight in shares], 0)
+    return np.sum([series[nodes.donors[nodes.by_block[sky]]] * weight for sky, weight in shares], 0)
 
 
 def _station_factors(values: GridValues, record: Record, station: OpenSky) -> np.ndarray:

@@ -7,6 +7,7 @@ from functools import cached_property
 
 import numpy as np
 
+from terrain_sun.base.cache import Cache
 from terrain_sun.dem.grid import Window
 from terrain_sun.formulas._day import ratio
 from terrain_sun.sky.interface import Conditions
@@ -27,7 +28,8 @@ class RatioField:
     nodes: Nodes
     spreading: Spreading
     mean_year: bool
-    bias: np.ndarray | None = None
+    bias: np.ndarray | None
+    cache: Cache
 
     def at(self, node: int, seconds: np.ndarray) -> np.ndarray:
         """A node's ratios at these times [UTC], as (part, time)."""
@@ -50,6 +52,12 @@ class RatioField:
         return table.take(slot - firsts[0], 1)
 
     @property
+    def bytes_per_year(self) -> int:
+        """Of the largest block's ratios, which one node's year needs at once."""
+        slots = round(368 * DAY / self.values.slot_seconds)
+        return 4 * self._parts * slots * max(map(len, self._in_use.values()))
+
+    @property
     def _parts(self) -> int:
         return 3 if {"albedo", "upward", "net"}.intersection(self.values.roles) else 2
 
@@ -64,7 +72,7 @@ class RatioField:
         """(node in use, part, slot), without the margins."""
         if self.mean_year:
             month = month_in_mean_year(month)
-        return self.values.cache.get(("ratios", block, month), lambda: self._make(block, month))
+        return self.cache.get(("ratios", block, month), lambda: self._make(block, month))
 
     def _make(self, block: Window, month: Month) -> np.ndarray:
         if self.values.grid.by_month:

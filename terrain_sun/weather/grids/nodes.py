@@ -17,7 +17,7 @@ from terrain_sun.weather.grids.mesh import Mesh, mean_of_known
 from terrain_sun.weather.grids.series import Series
 
 REACH = 2  # rows or columns from which a node without values, as at sea, may borrow them
-_BLOCK = 16  # rows and columns that are read together
+_BLOCK = 12  # rows and columns that are read together
 _SLACK = 0.02  # nodes by which the region's edge may bulge between its samples
 # Each node needs the sun's path and its tables anew. So if there are many, those of a very fine
 # grid are merged until they lie so far apart [m], and those of any grid down to a limit.
@@ -137,6 +137,11 @@ class Nodes:
         rows, columns = np.mgrid[block.top : block.bottom, block.left : block.right]
         return (rows * self.window.shape[1] + columns).ravel()
 
+    @cached_property
+    def by_block(self) -> np.ndarray:
+        """The node of each sky. A tile takes skies in order, and so needs one block at a time."""
+        return np.concatenate([self.numbers(block) for block in self.blocks])
+
     def read(self, series: Series, stamps: np.ndarray, block: Window) -> np.ndarray:
         """(node, stamp), with NaN for nodes beyond the grid."""
         merge, (height, width) = self.merge, self.mesh.shape
@@ -200,7 +205,7 @@ class Nodes:
         return past_ends or past_sides or bool((self.donors[self.is_needed] < 0).any())
 
     def reaching(self, lon: np.ndarray, lat: np.ndarray) -> Iterator[tuple[int, np.ndarray]]:
-        """Each node that counts at these places, with its bilinear weights; none in a hole."""
+        """Each sky that counts at these places, with its bilinear weights; none in a hole."""
         corner, down, across = (values.ravel() for values in self._corners(lon, lat))
         width = self.window.shape[1]
         weights = {
@@ -213,9 +218,11 @@ class Nodes:
         corners, firsts = np.unique(corner[order], return_index=True)
         cells = dict(zip(corners.tolist(), np.split(order, firsts[1:]), strict=True))
         cells.pop(-1, None)
-        for node in sorted({first + step for first in cells for step in weights}):
+        reached = [first + step for first in cells for step in weights]
+        for sky in np.flatnonzero(np.isin(self.by_block, reached)).tolist():
+            node = int(self.by_block[sky])
             share = np.zeros(corner.size, np.float32)
             for step, weight in weights.items():
                 if node - step in cells:
                     share[cells[node - step]] = weight[cells[node - step]]
-            yield node, share.reshape(np.shape(lon))
+            yield sky, share.reshape(np.shape(lon))

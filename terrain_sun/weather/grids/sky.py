@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import hashlib
+import os
 from collections.abc import Callable, Sequence
 from dataclasses import astuple
 from typing import Any, NamedTuple
@@ -28,7 +29,7 @@ from terrain_sun.weather.grids.values import GridValues
 from terrain_sun.weather.record import Record
 from terrain_sun.weather.skies.open_sky import OpenSky
 
-_CACHE = 96_000_000  # bytes of values and ratios; what does not fit is read again
+_CACHE = 24_000_000  # bytes, for values and at least for ratios; what does not fit is read again
 # Degrees between the places at which the sun's path is worked out. Clouds keep to the clock, so
 # one path cannot serve a whole parallel as it does under a clear sky.
 _SPACING = 0.5
@@ -119,7 +120,10 @@ def grid_weather(
         run_months = np.unique(days.dates.astype("datetime64[M]").astype(int) % 12)
         bias = bias_of(values, stations(), run_months)
     spreading = Spreading.of(grid.period, options.station.profile, split)
-    field = RatioField(values, nodes, spreading, days.mean_year, bias and bias.factors)
+    field = RatioField(values, nodes, spreading, days.mean_year, bias and bias.factors, Cache(0))
+    # Each thread works through a block's year; with less room, each node would make it anew.
+    threads = options.machine.workers or os.cpu_count() or 1
+    field.cache.budget = max(_CACHE, (threads + 1) * field.bytes_per_year)
 
     facts = describe(field, ahead, missing)
     places = np.round(nodes.places, 6).tobytes()
@@ -131,6 +135,6 @@ def grid_weather(
         notes += bias.notes
     skies = [
         Sky("weather", NodeSky(field, node), uses_altitude=False, spacing=_SPACING)
-        for node in range(nodes.count)
+        for node in nodes.by_block.tolist()
     ]
     return GridWeather(skies, nodes, details, notes)

@@ -8,7 +8,7 @@ from typing import Any
 from terrain_sun.options.run import RunOptions
 from terrain_sun.weather.daylight import Daylight, Days, View
 from terrain_sun.weather.record import Record
-from terrain_sun.weather.skies.measured import _read
+from terrain_sun.weather.skies.measured import read_entry
 from terrain_sun.weather.skies.network import list_stations
 from terrain_sun.weather.skies.open_sky import OpenSky, open_sky
 
@@ -23,7 +23,7 @@ def open_stations(
     """Each record with its horizon taken out, as a grid's values are for open ground."""
     stated, stations = options.real_sky, []
     for entry in list_stations(sources, options.station, stated.lat, stated.lon, crs):
-        record = _read(entry)
+        record = read_entry(entry)
         place = record.longitude, record.latitude
         shaded = options.station.station_horizon and not record.open_ground
         horizon = view(*place) if shaded else None

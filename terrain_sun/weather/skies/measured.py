@@ -92,7 +92,8 @@ class Weather:
         return {"stations": self.stations}
 
 
-def _read(entry: Entry) -> Record:
+def read_entry(entry: Entry) -> Record:
+    """Gives the record's warnings, and refuses one whose clock is not known."""
     record = read_station(entry.source, entry.options, entry.lat, entry.lon)
     record = replace(record, name=entry.name or record.name)
     for finding in record.findings:
@@ -246,7 +247,7 @@ def weather_skies(
     view : the horizon at a longitude and latitude; None outside the DEM.
     """
     entries = list_stations(weather, options, lat, lon, crs)
-    records = [_read(entry) for entry in entries]
+    records = [read_entry(entry) for entry in entries]
     weights = InverseDistance(
         tuple(record.longitude for record in records), tuple(record.latitude for record in records)
     )

@@ -11,6 +11,7 @@ from made_up_grids import DAY, HOUR, JUNE, LAT, LON, above, days_of, era5, grid,
 import terrain_sun as ts
 from terrain_sun.engine import weather_nodes
 from terrain_sun.weather.grids import nodes, sky
+from terrain_sun.weather.grids.field import RatioField
 from terrains import hills, lonlat, placed, saved
 
 pytestmark = [
@@ -32,9 +33,9 @@ def patchy(step, count):
     return (light * field).rename("rsds").assign_attrs(units="W m-2"), field
 
 
-@pytest.mark.parametrize(("step", "cell"), [(0.05, 200), (0.25, 1000), (2.0, 8000)])
+@pytest.mark.parametrize(("step", "cell"), [(0.05, 700), (0.25, 1000), (2.0, 3000)])
 def test_clearness_runs_straight_from_node_to_node(step, cell):
-    weather, field = patchy(step, 5)
+    weather, field = patchy(step, 15 if step < 0.1 else 5)  # more than one block of them
     dem, options = placed(np.zeros((60, 60)), cell=cell), RUN | {"no_shadows": True}
     found, potential = (
         ts.insolation(dem, **options, **kind).radiation for kind in ({"weather": weather}, {})
@@ -72,6 +73,7 @@ def test_the_same_bits_for_any_chunks_workers_and_cache(monkeypatch, step, perio
     options |= {"start": "2021-06-02", "end": "2021-06-02"}
     whole = ts.insolation(dem, workers=1, **options).radiation.to_numpy()
     monkeypatch.setattr(sky, "_CACHE", 0)
+    monkeypatch.setattr(RatioField, "bytes_per_year", 0)
     cut = ts.insolation(dem, chunk_size=32, workers=2, **options).radiation.to_numpy()
     np.testing.assert_array_equal(whole, cut)
 

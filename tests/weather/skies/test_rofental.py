@@ -13,13 +13,21 @@ BENCHMARK = runpy.run_path(str(Path(__file__).parents[3] / "benchmarks/rofental.
 pytestmark = pytest.mark.filterwarnings("ignore::terrain_sun.TerrainSunWarning")
 
 
-def test_each_station_predicts_the_other(shared):
+def test_each_station_predicts_the_other_in_every_year(shared):
+    """The method was developed on 2021 and 2022. The bounds are on its RMSE over a plain copy's."""
     dem, folder = shared / "dem/rofental_50m.asc", shared / "stations/rofental"
-    errors = BENCHMARK["compare"](dem, folder, [2021, 2022])
-    share = errors.predicted / errors.copied
-    assert share["shade by beam"] < 0.75
-    assert share["shade by time"] < 0.8
-    assert share["daylight"] < 1
+    errors = BENCHMARK["compare"](dem, folder, BENCHMARK["YEARS"])
+    share = (errors.predicted / errors.copied).unstack()
+    assert (share["daylight"] < 0.96).all()
+    assert share.loc["all", "shade by beam"] < 0.75
+    assert share.loc["all", "shade by time"] < 0.85
+
+    shaded = ["shade by beam", "shade by time"]
+    assert (share.loc["2020":"2023", shaded] < [0.7, 0.9]).all(axis=None)
+    # In 2024 a copy does unusually well in the shaded hours, and better than the prediction. The
+    # prediction's own error there is no larger than in any other year.
+    assert (share.loc["2024", shaded] < 1.2).all()
+    assert (errors.predicted.unstack()[shaded] < 60).all(axis=None)
 
 
 def test_a_shaded_station_gets_its_months_back(shared):
