@@ -17,7 +17,10 @@ Command = TypeVar("Command", bound=Callable[..., None])
 
 Dems = Annotated[
     list[str],
-    typer.Argument(metavar="DEM", help="A raster of heights, or several tiles, or a folder."),
+    typer.Argument(
+        metavar="DEM",
+        help="A raster of heights, several tiles, a folder, an archive, or copernicus.",
+    ),
 ]
 Folder = Annotated[
     list[str], typer.Option("--output", "-o", metavar="DIR", help="The folder for the results.")

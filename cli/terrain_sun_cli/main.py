@@ -70,7 +70,14 @@ def _keep_freed_memory() -> None:
             mallopt(option, megabytes << 20)
 
 
+def _restart_in_utf8() -> None:
+    """Under an ASCII-only locale Python can open no file with another letter in its name."""
+    if sys.getfilesystemencoding() == "ascii" and os.environ.get("PYTHONUTF8") != "1":
+        os.execve(sys.executable, sys.orig_argv, os.environ | {"PYTHONUTF8": "1"})
+
+
 def main() -> None:
+    _restart_in_utf8()
     # Tiles already fill the cores, and idle BLAS threads spin.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     # Loading the libraries makes many objects and little garbage.
