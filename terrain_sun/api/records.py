@@ -28,6 +28,7 @@ class RunRecord(TypedDict):
     options: dict[str, Any]
     sky_details: NotRequired[dict[str, Any]]
     sky_repeatable: NotRequired[bool]
+    downloads: NotRequired[list[dict[str, Any]]]
     notes: list[str]
     clock: str
     timings: dict[str, float]
@@ -46,6 +47,7 @@ class ShadowRecord(TypedDict):
     sun_elevation: float
     sun_azimuth: float
     means: dict[str, float]
+    downloads: NotRequired[list[dict[str, Any]]]
 
 
 class LayerSummary(TypedDict):
@@ -83,6 +85,7 @@ class PointsRecord(TypedDict):
     options: dict[str, Any]
     sky_details: dict[str, Any]
     sky_repeatable: bool
+    downloads: NotRequired[list[dict[str, Any]]]
     notes: list[str]
     clock: str
     points: int

@@ -70,12 +70,11 @@ def sky_from_service(
 
 
 def _pass_on(doubts: list[str], name: str) -> None:
-    """A service has no sensor to calibrate, and its places mostly raise the same doubt each."""
+    """A service's places mostly raise the same doubt each."""
     by_kind: dict[str, list[str]] = {}
     for doubt in doubts:
-        if "calibration" not in doubt:
-            kind = re.sub(rf"{name}_\S+|\d+", "", doubt)
-            by_kind.setdefault(kind, []).append(doubt)
+        kind = re.sub(rf"{name}_\S+|\d+", "", doubt)
+        by_kind.setdefault(kind, []).append(doubt)
     for first, *others in by_kind.values():
         warn(f"{first} (So too at {len(others)} more of the places.)" if others else first)
 

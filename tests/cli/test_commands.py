@@ -144,7 +144,7 @@ def test_bad_input_gets_one_line_and_changes_nothing(dem, tmp_path, line, named)
 @pytest.mark.skipif(sys.platform != "linux", reason="only there can a locale lack all but ASCII")
 def test_greek_names_under_an_ascii_only_locale(dem, tmp_path):
     (tmp_path / dem).rename("ύψη.tif")
-    (tmp_path / "σημεία.csv").write_text("name,lon,lat\nΑμπέλι,10,47\n", "utf-8")
+    (tmp_path / "σημεία.csv").write_text("name,lon,lat\n" + "Αμπέλι,10,47", "utf-8")
     ascii_only = {"LC_ALL": "C", "PYTHONUTF8": "0", "PYTHONCOERCECLOCALE": "0"}
     finish("points", "ύψη.tif", "σημεία.csv", "-o", "έξω", "--end", "01-02", env=ascii_only)
     assert "Αμπέλι" in (tmp_path / "έξω/daily.csv").read_text("utf-8")
