@@ -8,7 +8,7 @@ A run passes through them in this order:
 - ``arcs``: the sun's path, cut into short pieces.
 - ``sums`` for hours and days, or ``tabulation`` and ``lookup`` for months: the light above them.
 
-``shade`` finds the shadows of one instant. ``resample``, ``packing`` and ``statistics`` serve the
-pyramid and the files. ``lanes`` and ``compiling`` are what all of them are written with.
-The glossary in docs/method.md defines the words.
+``shade`` finds the shadows of one instant, and ``zonal`` sums a zone's cells at once. ``resample``,
+``packing`` and ``statistics`` serve the pyramid and the files. ``lanes`` and ``compiling`` are what
+all of them are written with. The glossary in docs/method.md defines the words.
 """
