@@ -13,7 +13,8 @@ def _row(parameter: Any) -> tuple[str, str]:
         words = parameter.metavar
     elif parameter.metavar:
         words += f" {parameter.metavar}"
-    return words, parameter.help + (" Required." if words[0] == "-" and parameter.required else "")
+    meaning = parameter.help or ""  # an old Typer on a new Click loses that of an argument
+    return words, meaning + (" Required." if words[0] == "-" and parameter.required else "")
 
 
 def _write_table(formatter: Any, heading: str, rows: list[tuple[str, str]]) -> None:

@@ -24,6 +24,7 @@ from terrain_sun.weather.grids.description import describe, summary
 from terrain_sun.weather.grids.field import NodeSky, RatioField
 from terrain_sun.weather.grids.files.find import GridSource
 from terrain_sun.weather.grids.nodes import REACH, Nodes, extent_of
+from terrain_sun.weather.grids.resampled import allow_for_resampling
 from terrain_sun.weather.grids.series import Grid, open_grid
 from terrain_sun.weather.grids.values import GridValues
 from terrain_sun.weather.record import Record
@@ -98,6 +99,7 @@ def grid_weather(
     days = RunDays.of(timeline, *(float(places.flat[places.size // 2]) for places in region))
     sample = take_sample(grid, nodes, days)
     convention, ahead = convention_of(grid, sample, stated, days.lon), None
+    convention = allow_for_resampling(grid, sample, convention, stated)
     if grid.period == "hours":
         convention, ahead = check_clock(grid, sample, convention, stated)
 

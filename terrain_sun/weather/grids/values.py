@@ -169,6 +169,8 @@ class GridValues:
         values = np.stack([self._read(role, stamps, block, np.array(step)) for role in self.roles])
         if self.grid.product.daylight_mean and self.grid.period == "day":
             values[0] *= self._daylight_share(block, stamps, starts)
+        if self.grid.period == "day":
+            self._void_black_days(values, block, starts)
         if measured is not None:
             # A sample's clearness is taken to hold for its whole step.
             whole, part = (
@@ -184,6 +186,12 @@ class GridValues:
                     elif role != "albedo":
                         series *= ratio(during.horizontal, then.horizontal) * telling
         return values[..., 1:].astype(np.float32)
+
+    def _void_black_days(self, values: np.ndarray, block: Window, starts: np.ndarray) -> None:
+        """No cloud takes all of a day's light; but xarray's sum of missing hours is 0."""
+        for node in np.flatnonzero((values[0] == 0).any(1)):
+            above = SunCourse(starts, DAY).at(*self._places(block)[node]).horizontal
+            values[:, node, (values[0, node] == 0) & (above > _LOW_SUN)] = np.nan
 
     def _daylight_share(self, block: Window, stamps: np.ndarray, starts: np.ndarray) -> np.ndarray:
         """By the grid's own length of the day if it has one, and else by the sun."""
