@@ -96,6 +96,7 @@ DAYS = {
 }
 
 
+@pytest.mark.filterwarnings("ignore:Each value of .* is taken for")  # see test_resampled.py
 @pytest.mark.parametrize("kind", DAYS)
 def test_days_come_back(kind):
     np.testing.assert_allclose(level(DAYS[kind]()), days_of(TRUTH), rtol=0.003)

@@ -110,9 +110,7 @@ def test_a_date_names_its_own_day(tmp_path):
     sums = pd.Series(kwh(SKY.ghi, "1D"), pd.date_range("2021-03-10", periods=24))
     text = table("date,global", lambda t, v: f"{t.date()},{v:.4f}", sums)
     analysis = read(tmp_path, text, stamp=None, station_units="kWh/m2")
-    pd.testing.assert_series_equal(
-        analysis.daily.ghi_kwh_m2, sums, atol=1e-4, check_names=False, check_index=False
-    )
+    assert analysis.daily.ghi_kwh_m2.tolist() == pytest.approx(sums.tolist(), abs=1e-4)
     assert analysis.daily.index[0] == sums.index[0]
 
 
