@@ -1,4 +1,4 @@
-"""The errors under the module name that they had in version 0.1."""
+"""The errors under the module name that they had in the first release."""
 
 from terrain_sun.base.errors import (
     InputError,

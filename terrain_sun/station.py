@@ -1,4 +1,4 @@
-"""The station's names under the module name that they had in version 0.1."""
+"""The station's names under the module name that they had in the first release."""
 
 from terrain_sun.analysis.station.climate import StationAnalysis
 from terrain_sun.api.station import analyse_station

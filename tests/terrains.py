@@ -77,3 +77,15 @@ def read(path):
 def middle(values):
     """The series of the middle cell."""
     return np.asarray(values)[..., values.shape[-2] // 2, values.shape[-1] // 2]
+
+
+def contents(path):
+    """All that a GeoTIFF holds, overviews too. ISA-L may pack the same bytes in different ways."""
+    with rasterio.open(path) as file:
+        tags = [file.tags(band) for band in range(file.count + 1)]
+        found = [repr((file.profile, file.descriptions, tags)), file.read().tobytes()]
+        levels = len(file.overviews(1))
+    for level in range(levels):
+        with rasterio.open(path, overview_level=level) as overview:
+            found.append(overview.read().tobytes())
+    return tuple(found)

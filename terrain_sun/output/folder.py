@@ -104,7 +104,7 @@ def _change(before: dict[str, Any] | None, now: dict[str, Any]) -> str | None:
     options = all_options()
     for name in [*now, *before]:
         if name == OWN_SKY and name not in before:
-            continue  # version 0.1 did not record it
+            continue  # the first release did not record it
         # An option that did not exist yet was, in effect, at its default.
         default = options[name].default if name in options else None
         was, value = before.get(name, default), now.get(name, default)

@@ -25,7 +25,7 @@ def test_mypy_rejects_wrong_calls_and_accepts_the_manual(tmp_path):
         code = re.findall(r"^```python\n(.*?)^```", text, re.MULTILINE | re.DOTALL)
         code += re.findall(r"^(?:>>>|\.\.\.) (.*)", text, re.MULTILINE)
         name = page.stem.replace("-", "_")
-        # A page may use a name again for something else, as a session at a prompt does.
+        # A page may use a name again for something else.
         head = HEAD + "# mypy: allow-redefinition\n"
         (tmp_path / f"page_{name}.py").write_text(head + "\n".join(code), "utf-8")
     command = [sys.executable, "-m", "mypy", "--follow-imports=silent", *tmp_path.glob("*.py")]

@@ -7,7 +7,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import terrain_sun as ts
-from terrains import hills, placed, read, saved
+from terrains import contents, hills, placed, read, saved
 
 
 @st.composite
@@ -77,5 +77,5 @@ def test_files_do_not_depend_on_chunks_or_workers(tmp_path):
     ts.run(dem, tmp_path / "a", chunk_size=100, workers=1)
     ts.run(dem, tmp_path / "b", chunk_size=512, workers=3)
     for name in ("radiation_annual.tif", "radiation_monthly.tif"):
-        assert (tmp_path / "a" / name).read_bytes() == (tmp_path / "b" / name).read_bytes()
+        assert contents(tmp_path / "a" / name) == contents(tmp_path / "b" / name)
     np.testing.assert_array_equal(read(tmp_path / "a/radiation_monthly.tif"), months(dem))

@@ -17,7 +17,7 @@ from distributed import Client
 import terrain_sun as ts
 from program import finish
 from terrain_sun.engine import scheduling
-from terrains import hills, placed, plane, saved
+from terrains import contents, hills, placed, plane, saved
 
 DASK = str(Path(sys.executable).with_name("dask"))
 
@@ -67,7 +67,7 @@ def test_threads_a_cluster_and_a_killed_worker_give_the_same_bits(tmp_path):
         assert record["options"]["scheduler"] == address
         assert workers[0].wait(10) != 0
     for name in ("radiation_annual.tif", "radiation_monthly.tif"):
-        files = {(tmp_path / run / name).read_bytes() for run in ("threads", "cluster", "killed")}
+        files = {contents(tmp_path / run / name) for run in ("threads", "cluster", "killed")}
         assert len(files) == 1
 
 

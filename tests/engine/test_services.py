@@ -17,7 +17,7 @@ from typer.testing import CliRunner
 
 import terrain_sun as ts
 from terrain_sun_cli.main import app
-from terrains import SAMPLE, hills, placed, read, saved
+from terrains import SAMPLE, contents, hills, placed, read, saved
 
 pytestmark = pytest.mark.usefixtures("waits")
 AROUND = list(product(range(6, 13), range(44, 49)))
@@ -56,7 +56,7 @@ def test_an_outline_alone_and_then_offline_gives_the_same_bits(tmp_path, monkeyp
     assert "at 46.50N 9.50E. PVGIS © European Union" in summary
     command(*run, "-o", "again", "--offline")
     for name in ("radiation_annual.tif", "radiation_monthly.tif"):
-        assert (tmp_path / "pvgis" / name).read_bytes() == (tmp_path / "again" / name).read_bytes()
+        assert contents(tmp_path / "pvgis" / name) == contents(tmp_path / "again" / name)
 
     first, again = (
         json.loads((tmp_path / o / "run.json").read_text("utf-8")) for o in ("pvgis", "again")

@@ -1,8 +1,8 @@
 """What run.json says of a station.
 
 An unfinished run holds only a hash of this, and resumes only if the hash is the same. So for the
-files that version 0.1 could read, it must stay as that version wrote it, to the letter: the keys,
-their order, and the wording of the findings. New facts belong in the run's notes.
+files that the first release could read, it must stay as that release wrote it, to the letter: the
+keys, their order, and the wording of the findings. New facts belong in the run's notes.
 """
 
 from __future__ import annotations
@@ -13,7 +13,7 @@ from typing import Any
 
 from terrain_sun.weather.record import Record
 
-# Version 0.1 read these as plain tables, given the right options.
+# The first release read these as plain tables, given the right options.
 _ONCE_PLAIN = (
     "NSRDB",
     "NASA POWER",
@@ -32,7 +32,7 @@ def _with_flags(message: str) -> str:
 def describe(record: Record) -> dict[str, Any]:
     findings = [found._replace(message=_with_flags(found.message)) for found in record.findings]
     if record.format == "EPW" and record.stamp == "end":
-        # Version 0.1 described pvlib's stamps, which are at the starts of the same intervals.
+        # The first release described pvlib's stamps, which are at the starts of the same intervals.
         record = replace(record, stamp="start")
         findings = [
             found._replace(

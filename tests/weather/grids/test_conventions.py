@@ -1,5 +1,7 @@
 """Every way of storing the same light gives the same light back."""
 
+import warnings
+
 import cftime
 import numpy as np
 import pandas as pd
@@ -96,9 +98,9 @@ DAYS = {
 }
 
 
-@pytest.mark.filterwarnings("ignore:Each value of .* is taken for")  # see test_resampled.py
 @pytest.mark.parametrize("kind", DAYS)
 def test_days_come_back(kind):
+    warnings.filterwarnings("ignore", "Each value of .* is taken for")  # see test_resampled.py
     np.testing.assert_allclose(level(DAYS[kind]()), days_of(TRUTH), rtol=0.003)
 
 

@@ -1,4 +1,4 @@
-"""A stored run resumes only while a station is described as version 0.1 described it."""
+"""A stored run resumes only while a station is described as the first release described it."""
 
 import json
 
