@@ -23,18 +23,23 @@ YEARS = {
         {"lat": 40.53, "lon": -108.54, "station_tz": "-07:00"},
     ),
     "Piedmont, PVGIS": (SITES / "pvgis_tmy.csv", {}),
+    "Berlin, ERA5's 2017": (SHARED / "weather" / "grids" / "era5_berlin_2017.nc", {}),
 }
+BERLIN = 13.1, 52.35  # a node of that grid
 PLANE = {"surface": "fixed", "tilt": 35, "facing": 180}
 
 
 def errors(file, stated):
     """By split, the percent errors of the months and last of the year."""
-    record = ts.analyse_station(file, **stated).record
-    place = record.longitude, record.latitude
+    if file.endswith(".nc"):
+        place, dated = BERLIN, {"year": 2017}
+    else:
+        record = ts.analyse_station(file, **stated).record
+        place, dated = (record.longitude, record.latitude), {}
     level = placed(np.zeros((3, 3)), lon=place[0], lat=place[1])
 
     def months(**options):
-        sums = ts.at_points(level, place, "monthly", **options).radiation.values[:, 0]
+        sums = ts.at_points(level, place, "monthly", **dated, **options).radiation.values[:, 0]
         return np.append(sums, sums.sum())
 
     clearness = (months(weather=file, **stated) / months())[:12]
@@ -46,7 +51,7 @@ def errors(file, stated):
 
 
 if __name__ == "__main__":
-    print("| Typical year | Worst month | Year | With collares-pereira-rabl: worst month | Year |")
+    print("| Year of hours | Worst month | Year | With collares-pereira-rabl: worst month | Year |")
     for name, (file, stated) in YEARS.items():
         cells = []
         for found in errors(str(file), stated).values():
